@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import Delaunay
 
 import spatialcorr as sc
-from spatialcorr.arrays import Floats, Ints
+from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.convert import as_adjacency
 from spatialcorr.solve.problem import Problem

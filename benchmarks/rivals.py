@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from spatialcorr.arrays import Bools
+from spatialcorr.base.arrays import Bools
 from spatialcorr.solve.problem import Problem
 
 

@@ -19,14 +19,16 @@ from threadpoolctl import threadpool_limits
 
 import spatialcorr as sc
 from benchmarks.measure import markdown
-from spatialcorr.arrays import Bools, Floats
 from spatialcorr.assess import candidates, holdout, support
-from spatialcorr.assess.leroux import Leroux
 from spatialcorr.assess.noise import CountNoise
 from spatialcorr.assess.parallel import Workers
+from spatialcorr.assess.support import Resample
+from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.convert import as_adjacency
-from spatialcorr.pruners import Pruner
+from spatialcorr.model.leroux import Leroux
+from spatialcorr.pruning.pruner import Pruner
+from spatialcorr.pruning.result import Pruning
 
 SCENARIO = ["step", "expected", "learnt from"]
 SOURCES = {"same counts": 0, "earlier periods": 5}
@@ -63,7 +65,9 @@ def replicate(adjacency: Adjacency, smooth: float, task: tuple) -> list[dict]:
 
     with threadpool_limits(1):
         best = pruner.solve(noise.values)
-        borders = support.assess(pruner, noise, best, 100, 0.9, 0.05, seed, serial).borders
+        borders = support.assess(
+            pruner, noise, Pruning(adjacency, best), Resample(100, 0.9, 0.05, seed), serial
+        ).borders
         table = holdout.compare(pruner, counts, None, 5, seed, serial)
         rows = {}
         for name, kept in candidates.learn(

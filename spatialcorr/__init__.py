@@ -7,53 +7,53 @@ on first use, as the libraries behind them take seconds to load.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from spatialcorr.base.version import __version__ as __version__
 
 _HOMES = {
     "Counts": "inputs.counts",
-    "InputError": "feedback",
-    "Mesh": "pipeline.mesh",
-    "Result": "result",
-    "SpatialcorrWarning": "feedback",
+    "InputError": "base.feedback",
+    "Mesh": "api.mesh",
+    "Result": "pruning.result",
+    "SpatialcorrWarning": "base.feedback",
     "Stability": "assess.support",
-    "Study": "pipeline.study",
-    "budget_curve": "optimisation",
+    "Study": "api.study",
+    "budget_curve": "pruning.optimisation",
     "contiguity": "graphs.contiguity",
-    "enumerate_optima": "optimisation",
+    "enumerate_optima": "pruning.optimisation",
     "fit_counts": "inputs.counts",
-    "optimise": "optimisation",
-    "prune": "pipeline.jobs",
+    "optimise": "pruning.optimisation",
+    "prune": "api.jobs",
     "read_regions": "inputs.regions",
     "scaling_factors": "export.scaling",
-    "score": "optimisation",
+    "score": "pruning.optimisation",
     "stability": "assess.support",
-    "triangulate": "pipeline.mesh",
-    "validate": "pipeline.jobs",
+    "triangulate": "api.mesh",
+    "validate": "api.jobs",
     "write_weights": "export.weights",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from spatialcorr.api.jobs import prune as prune
+    from spatialcorr.api.jobs import validate as validate
+    from spatialcorr.api.mesh import Mesh as Mesh
+    from spatialcorr.api.mesh import triangulate as triangulate
+    from spatialcorr.api.study import Study as Study
     from spatialcorr.assess.support import Stability as Stability
     from spatialcorr.assess.support import stability as stability
+    from spatialcorr.base.feedback import InputError as InputError
+    from spatialcorr.base.feedback import SpatialcorrWarning as SpatialcorrWarning
     from spatialcorr.export.scaling import scaling_factors as scaling_factors
     from spatialcorr.export.weights import write_weights as write_weights
-    from spatialcorr.feedback import InputError as InputError
-    from spatialcorr.feedback import SpatialcorrWarning as SpatialcorrWarning
     from spatialcorr.graphs.contiguity import contiguity as contiguity
     from spatialcorr.inputs.counts import Counts as Counts
     from spatialcorr.inputs.counts import fit_counts as fit_counts
     from spatialcorr.inputs.regions import read_regions as read_regions
-    from spatialcorr.optimisation import budget_curve as budget_curve
-    from spatialcorr.optimisation import enumerate_optima as enumerate_optima
-    from spatialcorr.optimisation import optimise as optimise
-    from spatialcorr.optimisation import score as score
-    from spatialcorr.pipeline.jobs import prune as prune
-    from spatialcorr.pipeline.jobs import validate as validate
-    from spatialcorr.pipeline.mesh import Mesh as Mesh
-    from spatialcorr.pipeline.mesh import triangulate as triangulate
-    from spatialcorr.pipeline.study import Study as Study
-    from spatialcorr.result import Result as Result
+    from spatialcorr.pruning.optimisation import budget_curve as budget_curve
+    from spatialcorr.pruning.optimisation import enumerate_optima as enumerate_optima
+    from spatialcorr.pruning.optimisation import optimise as optimise
+    from spatialcorr.pruning.optimisation import score as score
+    from spatialcorr.pruning.result import Result as Result
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.convert import as_adjacency, as_values
-from spatialcorr.pruners import Pruner
+from spatialcorr.pruning.pruner import Pruner
 from spatialcorr.solve import discrepancy
 from spatialcorr.solve.ideal import largest_ideal
 from spatialcorr.solve.problem import Problem

@@ -6,7 +6,6 @@ import pytest
 
 import spatialcorr as sc
 from spatialcorr.cli.main import commands
-from spatialcorr.pipeline.sources import Sources
 
 # Arguments that can be given by position, and then those that must be named.
 FUNCTIONS = {
@@ -60,12 +59,17 @@ def test_arguments(name):
 
 
 def test_the_inputs_of_whole_jobs():
-    assert set(Sources.__dataclass_fields__) >= set(INPUTS.replace("-", "_").split())
+    for job in (sc.prune, sc.validate):
+        assert set(inspect.signature(job).parameters) >= set(INPUTS.replace("-", "_").split())
 
 
 @pytest.mark.parametrize("name", FLAGS)
 def test_flags(name):
-    found = {flag for option in commands.commands[name].params for flag in option.opts}
+    found = {
+        flag
+        for option in commands.commands[name].params
+        for flag in option.opts + option.secondary_opts
+    }
     assert found >= {
         f"--{flag}" for flag in f"{INPUTS} output no-map overwrite {FLAGS[name]}".split()
     }

@@ -107,11 +107,14 @@ def test_heavy_ties_get_a_warning():
         sc.optimise(nx.path_graph(9), [0] * 8 + [1])
 
 
-def test_no_proof_gets_a_warning_and_says_so():
-    graph = nx.grid_2d_graph(30, 30)
-    with pytest.warns(sc.SpatialcorrWarning, match="without a proof"):
-        result = sc.optimise(graph, np.random.default_rng(0).normal(size=900), time_limit=0)
-    assert "not proven optimal: the best is at most" in repr(result)
+def test_no_proof_gets_a_warning_and_says_so(monkeypatch):
+    def stopped_short(problem, *_):
+        return problem.solution(problem.largest, problem.score(problem.largest) + 2)
+
+    monkeypatch.setattr("spatialcorr.solve.methods.solve", stopped_short)
+    with pytest.warns(sc.SpatialcorrWarning, match="without a proof.*at most 2 higher"):
+        result = sc.optimise(nx.path_graph(4), [0, 1, 10, 11])
+    assert "not proven optimal: the best is at most -13.37" in repr(result)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +140,12 @@ def test_no_proof_gets_a_warning_and_says_so():
         (network(), VALUES, {"time_limit": math.nan}, "time limit"),
         (network(), VALUES, {"keep": [("z", "m")]}, "not borders of the map: z-m"),
         (network(), VALUES, {"keep": ("z", "a")}, "not a pair"),
-        (network(), VALUES, {"keep": [("z", "a")], "remove": [("a", "z")]}, "both keep and remove"),
+        (
+            network(),
+            VALUES,
+            {"keep": [("z", "a")], "remove": [("a", "z")]},
+            "both `keep` and `remove`",
+        ),
         (network(), VALUES, {"remove": [("z", "a"), ("z", "01")]}, "1 region alone: z"),
         (network(), VALUES, {"remove": [("z", "a")], "max_removed": 0}, "Raise it to 1"),
     ],

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats
-from spatialcorr.assess.support import WELL_SUPPORTED
-from spatialcorr.pruners import Pruner
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.pruning.pruner import Pruner
+from spatialcorr.settings.jobs import WELL_SUPPORTED
 from spatialcorr.solve.problem import FREE, REMOVE
 
 ALL_BORDERS, OPTIMUM, SUPPORTED = "all borders", "optimum", "well-supported removals"

@@ -12,15 +12,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from spatialcorr.arrays import Floats
 from spatialcorr.assess.candidates import ALL_BORDERS, learn
-from spatialcorr.assess.leroux import Leroux
 from spatialcorr.assess.noise import CountNoise
 from spatialcorr.assess.parallel import Workers, generator
 from spatialcorr.assess.support import support
-from spatialcorr.feedback import InputError, counted, some
+from spatialcorr.base.arguments import whole_number
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.inputs.counts import Counts
-from spatialcorr.pruners import Pruner, whole_number
+from spatialcorr.model.leroux import Leroux
+from spatialcorr.pruning.pruner import Pruner
 
 HELD_OUT = 0.3
 REPLICATES_IN_A_SPLIT = 50
@@ -31,15 +33,16 @@ CONVINCING = 2.0  # standard errors by which a candidate must beat keeping all b
 def check_splittable(counts: Counts | None) -> Counts:
     if counts is None:
         raise InputError(
-            "Plain values cannot be split into a part to learn from and a part to test on. "
-            "Validation needs counts: pass --observed with --expected or --population."
+            "Plain values cannot be split into a part to learn from and a part to test on."
+            f" Validation needs counts: pass {option('observed')} with {option('expected')} or"
+            f" {option('population')}."
         )
     if (fractional := (np.abs(counts.observed - counts.observed.round()) > 1e-6).any(axis=1)).any():
         raise InputError(
-            "The counts cannot be split, as "
-            f"{counted(int(fractional.sum()), 'region has', 'regions have')} a fraction of a "
-            f"case: {some(counts.ids[fractional])}. Use whole counts, for --missing too, or judge "
-            "the borders with prune --stability."
+            "The counts cannot be split, as"
+            f" {counted(int(fractional.sum()), 'region has', 'regions have')} a fraction of a case:"
+            f" {first_few(counts.ids[fractional])}. Use whole counts, for {option('missing')} too,"
+            f" or judge the borders with {option('stability')}."
         )
     if (cases := np.nansum(counts.observed, axis=0).mean()) < FEWEST_CASES:
         raise InputError(
@@ -71,9 +74,9 @@ def _split(shared: tuple[Pruner, Counts, float | None, int], number: int) -> dic
     noise = CountNoise.of(
         replace(counts, observed=observed, fitted=fitted, pseudo_count=pseudo_count), dispersion
     )
-    shares = support(pruner, noise, REPLICATES_IN_A_SPLIT, int(rng.integers(1 << 31)), Workers(1))[
-        0
-    ]
+    shares, _ = support(
+        pruner, noise, REPLICATES_IN_A_SPLIT, int(rng.integers(1 << 31)), Workers(1)
+    )
     scores, values = {}, noise.values
     for name, kept in learn(pruner, values, pruner.solve(values).kept, shares).items():
         log_risk = Leroux(pruner.adjacency.keeping(kept), seen, seen_exposure).log_risk

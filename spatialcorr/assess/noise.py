@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from spatialcorr.arrays import Floats, Ints
-from spatialcorr.feedback import InputError
-from spatialcorr.inputs.counts import Counts, period_means
+from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.feedback import InputError
+from spatialcorr.inputs.counts import Counts, log_ratios, period_means
 
 
 class Steps(NamedTuple):
@@ -66,14 +66,14 @@ class CountNoise:
 
     @property
     def values(self) -> Floats:
-        return period_means(self.counts._log_ratios(self.counts.observed))
+        return period_means(log_ratios(self.counts, self.counts.observed))
 
     def draw(self, rng: np.random.Generator) -> Floats:
         means, extra = self.means, self.dispersion - 1
         drawn = rng.poisson(rng.gamma(means / extra, extra) if extra else means).astype(float)
         if self.counts.pseudo_count == 0:
             drawn[drawn == 0] = 0.5
-        return period_means(self.counts._log_ratios(drawn))
+        return period_means(log_ratios(self.counts, drawn))
 
     def steps(self, pairs: Ints) -> Steps:
         """The log ratio of risks over all periods, with the exact test of two Poisson rates.
@@ -90,16 +90,3 @@ class CountNoise:
 
 
 Noise = NormalNoise | CountNoise
-
-
-def q_values(p_values: Floats) -> Floats:
-    """Benjamini and Hochberg's adjustment: the least false discovery rate that lists each test.
-
-    >>> q_values(np.array([0.01, 0.5, 0.02])).round(2)
-    array([0.03, 0.5 , 0.03])
-    """
-    order = np.argsort(-p_values)
-    adjusted = np.empty(len(order))
-    ranks = np.arange(len(order), 0, -1)
-    adjusted[order] = np.minimum.accumulate(p_values[order] * len(order) / ranks)
-    return adjusted

@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from spatialcorr.feedback import InputError, listen, progress
-from spatialcorr.pruners import whole_number
+from spatialcorr.base.arguments import whole_number
+from spatialcorr.base.feedback import InputError, listen, progress
+from spatialcorr.base.wording import Language, language, option, speaking
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -23,13 +24,13 @@ MOST_BATCHES = 50
 
 def generator(seed: int, *place: int) -> np.random.Generator:
     """The random numbers of one task, whichever worker runs it."""
-    return np.random.default_rng([whole_number(seed, "seed", 0), *place])
+    return np.random.default_rng([whole_number(seed, option("seed"), 0), *place])
 
 
 def _batch(
-    function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Any
+    function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Any, spoken: Language
 ) -> list[Outcome]:
-    with listen(None):
+    with listen(None), speaking(spoken):
         return [function(shared, task) for task in tasks]
 
 
@@ -64,11 +65,13 @@ class Workers:
         """Yield function(shared, task) for each task, in order."""
         size = -(-len(tasks) // MOST_BATCHES) or 1
         batches = [tasks[start : start + size] for start in range(0, len(tasks), size)]
-        jobs = whole_number((os.cpu_count() or 1) if self.jobs is None else self.jobs, "jobs", 1)
+        jobs = whole_number(
+            (os.cpu_count() or 1) if self.jobs is None else self.jobs, option("jobs"), 1
+        )
         with contextlib.ExitStack() as stack:
             executor, common = self.executor, shared
             if executor is None and jobs == 1:
-                outcomes = (_batch(function, shared, batch) for batch in batches)
+                outcomes = (_batch(function, shared, batch, language()) for batch in batches)
             else:
                 if executor is None:
                     executor = ThreadPoolExecutor(jobs)
@@ -76,7 +79,10 @@ class Workers:
                 elif hasattr(executor, "scatter"):
                     # A task, unlike scattered data, is made again if its worker is lost.
                     common = executor.submit(_unwrap, _Parcel(shared).__call__, pure=False)
-                futures = [executor.submit(_batch, function, common, batch) for batch in batches]
+                futures = [
+                    executor.submit(_batch, function, common, batch, language())
+                    for batch in batches
+                ]
                 stack.callback(lambda: [each.cancel() for each in futures if not each.done()])
                 outcomes = (future.result() for future in futures)
             progress(stage, 0, len(tasks))
@@ -94,13 +100,15 @@ def dask_client(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it: pip install distributed") from None
+        raise InputError(
+            f"{option('scheduler')} needs Dask. Install it: pip install distributed"
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answered at {address} ({error}). Check the address, or leave out "
-            "--scheduler to use this computer."
+            f"{option('scheduler')} to use this computer."
         ) from error
     with client:
         yield client

@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from spatialcorr.arrays import Bools, Floats
-from spatialcorr.assess.noise import CountNoise, Noise, NormalNoise, q_values
+from spatialcorr.assess.noise import CountNoise, Noise, NormalNoise
 from spatialcorr.assess.parallel import Workers, generator
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.arguments import whole_number
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.base.facts import Described, Facts
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs.convert import as_adjacency, as_values, positions_of
 from spatialcorr.inputs.counts import Counts
-from spatialcorr.pruners import Pruner, whole_number
-from spatialcorr.result import Described, Facts, Result
-from spatialcorr.solve.problem import Solution
+from spatialcorr.pruning.pruner import Pruner, Solver
+from spatialcorr.pruning.result import Pruning, Result
+from spatialcorr.settings.jobs import FDR, REPLICATES, WELL_SUPPORTED
+from spatialcorr.solve.problem import Problem
 
-WELL_SUPPORTED = 0.9
-FDR = 0.05
+
+class Resample(NamedTuple):
+    """How to resample, and how to judge what comes of it."""
+
+    replicates: int
+    min_support: float
+    fdr: float
+    seed: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,21 +55,25 @@ class Stability(Described):
     fdr: float
 
     def _facts(self) -> Facts:
-        firm, real = len(self.supported.removed), int(self.borders.real_step.sum())
-        share = f"{self.min_support:.0%} or more of {counted(self.replicates, 'replicate')}"
-        return [
-            ("Well supported", f"{firm:,} of the optimum's removals recur in {share}"),
-            (
-                "Real steps",
-                f"{counted(real, 'border')}, at a false discovery rate of {100 * self.fdr:g}%",
-            ),
-        ]
+        return stability_facts(self)
+
+
+def stability_facts(found: Stability) -> Facts:
+    firm, real = len(found.supported.removed), int(found.borders.real_step.sum())
+    share = f"{found.min_support:.0%} or more of {counted(found.replicates, 'replicate')}"
+    return [
+        ("Well supported", f"{firm:,} of the optimum's removals recur in {share}"),
+        (
+            "Real steps",
+            f"{counted(real, 'border')}, at a false discovery rate of {100 * found.fdr:g}%",
+        ),
+    ]
 
 
 def stability(
     graph: Any,
     data: Any,
-    replicates: int = 200,
+    replicates: int = REPLICATES,
     *,
     standard_errors: Any = None,
     dispersion: float | None = None,
@@ -85,6 +99,16 @@ def stability(
         The number of threads, or a concurrent.futures executor or Dask client to use instead.
         Neither changes the result.
 
+    Returns
+    -------
+    Stability
+        Each border's support and test, and the W of the well-supported removals.
+
+    Raises
+    ------
+    InputError
+        If the data do not match the graph, or plain values lack their standard errors.
+
     Examples
     --------
     >>> import networkx as nx
@@ -101,63 +125,59 @@ def stability(
         )
         noise = CountNoise.of(counts, dispersion)
     else:
-        noise = normal_noise(as_values(data, adjacency.ids), standard_errors, adjacency.ids)
+        noise = _normal_noise(as_values(data, adjacency.ids), standard_errors, adjacency.ids)
     pruner, workers = Pruner.checked(adjacency, max_removed), Workers(jobs, executor)
-    best = pruner.solve(noise.values)
-    return assess(pruner, noise, best, replicates, min_support, fdr, seed, workers)
+    best = Pruning(adjacency, pruner.solve(noise.values))
+    return assess(pruner, noise, best, Resample(replicates, min_support, fdr, seed), workers)
 
 
-def normal_noise(values: Floats, standard_errors: Any, ids: pd.Index) -> NormalNoise:
+def _normal_noise(values: Floats, standard_errors: Any, ids: pd.Index) -> NormalNoise:
     if standard_errors is None:
         raise InputError(
-            "Plain values cannot be resampled without their standard errors. Name that column with "
-            "--standard-error, or give counts with --observed."
+            "Plain values cannot be resampled without their standard errors. Pass "
+            "`standard_errors`, or counts from fit_counts."
         )
     errors = as_values(standard_errors, ids, "the standard errors")
     if (errors < 0).any():
         raise InputError(
-            f"These standard errors are negative: {some(ids[errors < 0])}. Correct them."
+            f"These standard errors are negative: {first_few(ids[errors < 0])}. Correct them."
         )
     return NormalNoise(values, errors)
 
 
-def _replicate(shared: tuple[Pruner, Noise, int], number: int) -> tuple[Bools, bool]:
-    pruner, noise, seed = shared
-    solution = pruner.solve(noise.draw(generator(seed, 0, number)))
+def _replicate(shared: tuple[Solver, Noise, int], number: int) -> tuple[Bools, bool]:
+    solver, noise, seed = shared
+    solution = solver.solve(noise.draw(generator(seed, 0, number)))
     return ~solution.kept, solution.optimal
 
 
 def support(
-    pruner: Pruner, noise: Noise, replicates: int, seed: int, workers: Workers
+    solver: Solver, noise: Noise, replicates: int, seed: int, workers: Workers
 ) -> tuple[Floats, int]:
     """The share of replicates that remove each border, and how many were not proven."""
-    times, unproven = np.zeros(len(pruner.fixed)), 0
+    times, unproven = np.zeros(1), 0
     for removed, proven in workers.map(
-        _replicate, (pruner, noise, seed), range(replicates), "Resampling"
+        _replicate, (solver, noise, seed), range(replicates), "Resampling"
     ):
         times, unproven = times + removed, unproven + (not proven)
     return times / replicates, unproven
 
 
 def assess(
-    pruner: Pruner,
-    noise: Noise,
-    best: Solution,
-    replicates: int,
-    min_support: float,
-    fdr: float,
-    seed: int,
-    workers: Workers,
+    solver: Solver, noise: Noise, best: Pruning, plan: Resample, workers: Workers
 ) -> Stability:
-    replicates = whole_number(replicates, "The number of replicates", 1)
+    replicates = whole_number(plan.replicates, "The number of replicates", 1)
+    min_support, fdr = plan.min_support, plan.fdr
     for name, share in (("min_support", min_support), ("fdr", fdr)):
         if not 0 < share <= 1:
-            raise InputError(f"{name} is a share, above 0 and at most 1, not {share}.")
-    shares, unproven = support(pruner, noise, replicates, seed, workers)
-    if unproven and best.optimal:
+            raise InputError(f"{option(name)} is a share, above 0 and at most 1, not {share}.")
+    shares, unproven = support(solver, noise, replicates, plan.seed, workers)
+    if unproven and best.solution.optimal:
         warn(f"{unproven} of {replicates} replicates ended without a proof, and gave their best.")
-    adjacency, steps = pruner.adjacency, noise.steps(pruner.adjacency.pairs)
-    q = q_values(steps.p_value)
+    adjacency, steps = best.whole, noise.steps(best.whole.pairs)
+    from scipy.stats import false_discovery_control  # slow to import
+
+    q = false_discovery_control(steps.p_value)
     borders = adjacency.to_frame().assign(
         removed=~best.kept,
         support=shares,
@@ -166,9 +186,9 @@ def assess(
         q_value=q,
         real_step=q <= fdr,
     )
-    firm = pruner.problem(noise.values).solution(
-        best.kept | (shares < min_support), best.upper_bound
+    firm = Problem.free(adjacency.pairs, noise.values).solution(
+        best.kept | (shares < min_support), best.solution.upper_bound
     )
     return Stability(
-        borders, Result(adjacency, firm), replicates, noise.dispersion, min_support, fdr
+        borders, Result(Pruning(adjacency, firm)), replicates, noise.dispersion, min_support, fdr
     )

@@ -15,17 +15,13 @@ from typing import Any
 
 import click
 
-from spatialcorr.feedback import SpatialcorrWarning, listen
+from spatialcorr.base.feedback import SpatialcorrWarning, listen
 
-_METHOD = re.compile(r'method="([\w-]+)"')  # as messages name it for Python
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "", lead: str = "", error: bool = False) -> None:
     """Print, with no control character from a user's file, and wrapped if a person is reading."""
-    text = (
-        _METHOD.sub(r"--method \1", text).replace("max_removed", "--max-removed") if lead else text
-    )
     text = lead + _CONTROL.sub(" ", text)
     if lead and (sys.stderr if error else sys.stdout).isatty():
         width, indent = min(shutil.get_terminal_size().columns - 1, 100), " " * len(lead)
@@ -74,7 +70,7 @@ class _Display(logging.Handler):
 
 
 @contextlib.contextmanager
-def attended(notes: bool = True) -> Iterator[None]:
+def showing_feedback(notes: bool = True) -> Iterator[None]:
     """Show the package's warnings as plain notes, and on a terminal its progress."""
     display, logger = _Display(), logging.getLogger("spatialcorr")
     with warnings.catch_warnings(), listen(display.progress if sys.stderr.isatty() else None):

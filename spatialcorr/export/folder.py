@@ -10,7 +10,8 @@ import uuid
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from spatialcorr.feedback import InputError, some
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import first_few, option
 
 SUMMARY = "summary.json"
 
@@ -61,8 +62,8 @@ def check_target(folder: Path, overwrite: bool) -> None:
             )
         if not overwrite and any((folder / name).exists() for name in (SUMMARY, "weights.gal")):
             raise InputError(
-                f"{folder} already holds results. Pass --overwrite to replace them, or choose "
-                "another folder."
+                f"{folder} already holds results. Pass {option('overwrite', True)} to replace them,"
+                " or choose another folder."
             )
 
 
@@ -116,8 +117,8 @@ def _exchange(scratch: Path, folder: Path, overwrite: bool, inputs: set[Path]) -
     old = [name for name in old if (folder / name).resolve() not in inputs]
     if old and not overwrite:
         raise InputError(
-            f"{folder} already holds {some(old)}. Pass --overwrite to replace that, or choose "
-            "another folder."
+            f"{folder} already holds {first_few(old)}. Pass {option('overwrite', True)} to replace"
+            " that, or choose another folder."
         )
     moves = [(folder / name, scratch / "old" / name) for name in old]
     moves += [(scratch / "new" / name, folder / name) for name in new]

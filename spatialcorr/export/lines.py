@@ -10,7 +10,7 @@ import geopandas as gpd
 import pyogrio
 import shapely
 
-from spatialcorr.export.text import plain, write_lines
+from spatialcorr.export.text import json_ready, write_lines
 from spatialcorr.inputs.coordinates import rewrapped, units_of
 
 
@@ -22,7 +22,7 @@ def write_geojson(borders: gpd.GeoDataFrame, path: Path) -> None:
         lines = lines.to_crs(4326)
     rows = borders.drop(columns=borders.geometry.name).to_dict("records")
     features = (
-        f'{{"type":"Feature","properties":{json.dumps(plain(row))},"geometry":{line}}}'
+        f'{{"type":"Feature","properties":{json.dumps(json_ready(row))},"geometry":{line}}}'
         for row, line in zip(rows, shapely.to_geojson(lines.to_numpy()), strict=True)
     )
     write_lines(path, ['{"type":"FeatureCollection","features":[', ",\n".join(features), "]}"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from spatialcorr.feedback import counted
+from spatialcorr.base.wording import counted
 
 REFERENCES = (
     "Lee D, Meeks K, Pettersson W (2021). Improved inference for areal unit count data using "

@@ -15,11 +15,12 @@ import pandas as pd
 import shapely
 from matplotlib.colors import to_hex
 
+from spatialcorr.base.facts import Facts
+from spatialcorr.base.wording import option
 from spatialcorr.export.methods_text import REFERENCES, methods_paragraph
-from spatialcorr.export.text import plain, write_lines
+from spatialcorr.export.text import json_ready, write_lines
 from spatialcorr.inputs.regions import Shapes
 from spatialcorr.plot.scene import Scene
-from spatialcorr.result import Facts
 
 GRID = 1 << 19  # coordinates become whole numbers up to this
 SHADES = 64
@@ -53,6 +54,7 @@ def write_report(
     if "step" in columns:  # it says nearly the same, and comes with its error
         del columns["difference"]
     html = environment.from_string(template).render(
+        option=option,
         facts=facts,
         summary=summary,
         validation=validation,
@@ -120,4 +122,4 @@ def _data(scene: Scene, columns: list[str]) -> dict[str, Any]:
 
 
 def _rounded(numbers: Any) -> Any:
-    return plain([float(f"{number:.5g}") for number in numbers])
+    return json_ready([float(f"{number:.5g}") for number in numbers])

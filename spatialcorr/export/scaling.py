@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from spatialcorr.assess.factor import Factor
-from spatialcorr.result import adjacency_of
+from spatialcorr.model.factor import Factor
+from spatialcorr.pruning.result import adjacency_of
 
 
 def scaling_factors(graph: Any) -> pd.Series:
@@ -20,6 +20,16 @@ def scaling_factors(graph: Any) -> pd.Series:
 
     Tying one region of each component to the ground makes D - W invertible. Its inverse Z, centred
     within each component, is the pseudo-inverse, whose diagonal needs only Z's and its row sums.
+
+    Returns
+    -------
+    pandas.Series
+        A factor for each component.
+
+    Raises
+    ------
+    InputError
+        If the graph is not symmetric and binary.
 
     Examples
     --------

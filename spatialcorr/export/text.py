@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.feedback import counted
+from spatialcorr.base.wording import counted
 from spatialcorr.graphs.adjacency import Adjacency
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
@@ -46,14 +46,14 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
 
 
-def plain(thing: Any) -> Any:
+def json_ready(thing: Any) -> Any:
     """What strict JSON can hold, with null for an infinite number."""
     if isinstance(thing, Mapping):
-        return {str(key): plain(value) for key, value in thing.items()}
+        return {str(key): json_ready(value) for key, value in thing.items()}
     if isinstance(thing, list | tuple | set | range | np.ndarray):
-        return [plain(each) for each in thing]
+        return [json_ready(each) for each in thing]
     if isinstance(thing, np.generic):
-        return plain(thing.item())
+        return json_ready(thing.item())
     if isinstance(thing, float):
         return thing if math.isfinite(thing) else None
     if thing is None or isinstance(thing, str | int):
@@ -62,7 +62,7 @@ def plain(thing: Any) -> Any:
 
 
 def write_json(content: Any, path: Path) -> None:
-    write_lines(path, [json.dumps(plain(content), indent=2, allow_nan=False)])
+    write_lines(path, [json.dumps(json_ready(content), indent=2, allow_nan=False)])
 
 
 def describe_components(adjacency: Adjacency) -> str:

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from spatialcorr.base.arguments import listed
+from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.export.folder import replacing
 from spatialcorr.export.formats import csv
-from spatialcorr.feedback import InputError, warn
 from spatialcorr.graphs.adjacency import Adjacency
-from spatialcorr.inputs.counts import listed
-from spatialcorr.inputs.files import FilePath
-from spatialcorr.result import adjacency_of
+from spatialcorr.pruning.result import adjacency_of
+from spatialcorr.settings.inputs import FilePath
 
 SUFFIXES = {
     "gal": ".gal",
@@ -32,6 +32,11 @@ def write_weights(graph: Any, path: FilePath, format: str | None = None) -> None
     `format` is gal, inla, bugs, stan, mtx, csv or parquet. By default it follows the ending of
     `path`: .gal, .graph, .bugs.txt, .stan.json, .mtx, .csv or .parquet. A warning says where
     islands or several components would break the models that use the format.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown or the file cannot be written. An earlier file then stays.
     """
     path = Path(path).expanduser()
     by_ending = (name for name, suffix in SUFFIXES.items() if path.name.lower().endswith(suffix))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from spatialcorr.arrays import Bools, Ints
+from spatialcorr.base.arrays import Bools, Ints
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,8 +11,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialcorr.arrays import Floats, Ints
-from spatialcorr.feedback import InputError, counted, progress, some, warn
+from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.feedback import InputError, progress, warn
+from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs import repair as repairs
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.segments import Segments, pair_keys
@@ -86,6 +87,16 @@ def contiguity(
     repair
         False gives libpysal's own answer on the shapes as they are.
 
+    Returns
+    -------
+    libpysal.graph.Graph
+        Binary and symmetric.
+
+    Raises
+    ------
+    InputError
+        If ids repeat, a shape is not a polygon, or `snap` would swallow regions.
+
     Examples
     --------
     >>> from shapely import box
@@ -103,7 +114,9 @@ def checked(regions: gpd.GeoDataFrame | gpd.GeoSeries) -> gpd.GeoSeries:
     geometry = regions.geometry
     if not geometry.index.is_unique:
         repeated = geometry.index[geometry.index.duplicated()].unique()
-        raise InputError(f"Ids are repeated: {some(repeated)}. Dissolve each region into one row.")
+        raise InputError(
+            f"Ids are repeated: {first_few(repeated)}. Dissolve each region into one row."
+        )
     geometry = gpd.GeoSeries(polygons(geometry), geometry.index, geometry.crs)
     check_distinct(geometry)
     return geometry
@@ -115,7 +128,10 @@ def find_borders(
     if kind not in ("rook", "queen"):
         raise InputError(f"Contiguity is rook or queen, not {kind!r}.")
     if snap is not None and not repair:
-        raise InputError("--snap is part of the repair. Leave out either it or --no-repair.")
+        raise InputError(
+            f"{option('snap')} is part of the repair. Leave out either it or"
+            f" {option('repair', False)}."
+        )
     progress("Finding borders")
     ids, rook, geometry = geometry.index, kind == "rook", unwrapped(geometry)
     plain = Adjacency.from_pairs(ids, _libpysal_pairs(geometry.to_numpy(), rook))
@@ -152,8 +168,9 @@ def find_borders(
                 else "that had no shared line"
             )
             warn(
-                f"Repairing the map (snapping within {words}) {change} "
-                f"{counted(len(pairs), 'border')} {why}: {some((f'{a}-{b}' for a, b in pairs), 5)}."
+                f"Repairing the map (snapping within {words}) {change}"
+                f" {counted(len(pairs), 'border')} {why}:"
+                f" {first_few((f'{a}-{b}' for a, b in pairs), 5)}."
             )
     return Borders(
         adjacency, gpd.GeoSeries(shapes, ids, geometry.crs), sides, gained, lost, invalid, words

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from spatialcorr.arrays import Floats, Ints
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.segments import pair_keys
 from spatialcorr.inputs.names import match_ids
@@ -60,7 +61,7 @@ def _from_matrix(ids: pd.Index, matrix: sparse.csr_array) -> Adjacency:
         )
     if (loops := pairs[:, 0] == pairs[:, 1]).any():
         raise InputError(
-            f"These regions are their own neighbours: {some(ids[pairs[loops, 0]])}. Set the "
+            f"These regions are their own neighbours: {first_few(ids[pairs[loops, 0]])}. Set the "
             "diagonal to zero."
         )
     adjacency = Adjacency.from_pairs(ids, pairs)
@@ -80,17 +81,19 @@ def positions_of(ids: pd.Index, given: pd.Index, what: str) -> Ints:
     found = match_ids(ids.tolist(), given.tolist(), what)
     times = np.bincount(found[found >= 0], minlength=len(ids))
     if (times > 1).any():
-        raise InputError(f"Ids are repeated in {what}: {some(ids[times > 1])}. Give each one once.")
+        raise InputError(
+            f"Ids are repeated in {what}: {first_few(ids[times > 1])}. Give each one once."
+        )
     if (times == 0).any():
         raise InputError(
             f"{counted(int((times == 0).sum()), 'region is', 'regions are')} missing from {what}: "
-            f"{some(ids[times == 0])}. They are matched by id, and the ids given are "
-            f"{some(given, 3)}."
+            f"{first_few(ids[times == 0])}. They are matched by id, and the ids given are "
+            f"{first_few(given, 3)}."
         )
     if (found < 0).any():
         warn(
             f"These ids in {what} are not in the graph, and were not used: "
-            f"{some(given[found < 0])}."
+            f"{first_few(given[found < 0])}."
         )
     return np.flatnonzero(found >= 0)[np.argsort(found[found >= 0])]
 
@@ -117,8 +120,9 @@ def as_values(values: Any, ids: pd.Index, what: str = "the values") -> Floats:
     if (bad := ~(np.abs(result) < 1e300)).any():
         cells = zip(ids[bad], np.asarray(values)[bad], strict=True)
         raise InputError(
-            f"{what.capitalize()} must be finite numbers, and these are not: "
-            f"{some(f'{id} ({cell})' for id, cell in cells)}. Correct them, or drop those regions."
+            f"{what.capitalize()} must be finite numbers, and these are not:"
+            f" {first_few(f'{id} ({cell})' for id, cell in cells)}. Correct them, or drop those"
+            " regions."
         )
     return np.asarray(result)
 
@@ -135,7 +139,7 @@ def border_numbers(adjacency: Adjacency, pairs: Iterable[Any], what: str) -> Int
     known = np.isin(wanted, keys)
     if absent := [f"{a}-{b}" for (a, b), ok in zip(pairs, known, strict=True) if not ok]:
         raise InputError(
-            f"These pairs in {what} are not borders of the map: {some(absent)}. Check their ids, "
-            "or leave them out."
+            f"These pairs in {what} are not borders of the map: {first_few(absent)}. Check their"
+            " ids, or leave them out."
         )
     return np.searchsorted(keys, wanted)

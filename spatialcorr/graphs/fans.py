@@ -14,7 +14,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from spatialcorr.arrays import Ints
+from spatialcorr.base.arrays import Ints
 from spatialcorr.graphs.contiguity import Borders
 from spatialcorr.inputs.regions import Shapes
 

@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs.contiguity import Borders
 from spatialcorr.inputs.coordinates import units_of
 
 OUTCOMES = {
-    "keep": "Islands stay in W as they are; --islands link or --islands drop changes that.",
+    "keep": "Islands stay in W as they are; {link} or {drop} changes that.",
     "link": "Each was linked to its nearest region.",
     "drop": "Each was left out of every output.",
 }
@@ -59,13 +60,16 @@ def describe(borders: Borders, island: Island) -> str:
 def settle_islands(borders: Borders, policy: str) -> Borders:
     """Report the islands, and keep, link or drop them."""
     if policy not in OUTCOMES:
-        raise InputError(f"--islands takes keep, link or drop, not {policy!r}.")
+        raise InputError(f"{option('islands')} takes keep, link or drop, not {policy!r}.")
     islands = find_islands(borders)
     if not islands:
         return borders
+    outcome = OUTCOMES[policy].format(
+        link=option("islands", "link"), drop=option("islands", "drop")
+    )
     warn(
         f"{counted(len(islands), 'region has', 'regions have')} no neighbour: "
-        f"{some(describe(borders, island) for island in islands)}. {OUTCOMES[policy]}"
+        f"{first_few(describe(borders, island) for island in islands)}. {outcome}"
     )
     if policy == "link":
         links = [(island.row, island.nearest) for island in islands]

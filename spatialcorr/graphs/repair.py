@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.feedback import InputError, some, warn
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import first_few, option
 from spatialcorr.graphs.segments import Segments, pair_keys
 from spatialcorr.inputs.coordinates import units_of
 from spatialcorr.inputs.regions import Shapes
@@ -37,7 +38,7 @@ def snapping_distance(geometry: gpd.GeoSeries, snap: float | None) -> tuple[floa
         if distance > typical / 2:
             raise InputError(
                 f"A snapping distance of {snap:g} would swallow whole regions, which are about "
-                f"{typical * snap / distance:.3g} across. Choose a much smaller --snap."
+                f"{typical * snap / distance:.3g} across. Choose a much smaller {option('snap')}."
             )
     words = (
         f"{distance:.3g} map units" if geometry.crs is None else f"{distance * units.metres:.3g} m"
@@ -75,14 +76,15 @@ def clean(geometry: gpd.GeoSeries, segments: Segments, snap: float, corners: boo
         )
     except shapely.errors.GEOSException as error:
         raise InputError(
-            f"The map could not be repaired ({error}). Try another --snap, or --no-repair."
+            f"The map could not be repaired ({error}). Try another {option('snap')}, or"
+            f" {option('repair', False)}."
         ) from error
     emptied = shapely.is_empty(cleaned) | shapely.is_missing(cleaned)
     lost, met = _near(shapes[rows[emptied]], rows[emptied], shapes, snap)
     if emptied.any():
         warn(
             "These regions are narrower than the snapping distance or are covered by others, so "
-            f"they border all that they touch: {some(geometry.index[rows[emptied]])}."
+            f"they border all that they touch: {first_few(geometry.index[rows[emptied]])}."
         )
     return Cleaned(rows[~emptied], cleaned[~emptied], np.column_stack([rows[emptied][lost], met]))
 

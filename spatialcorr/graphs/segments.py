@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialcorr.arrays import Floats, Ints
+from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.inputs.regions import Shapes
 
 

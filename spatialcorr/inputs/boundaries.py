@@ -12,10 +12,12 @@ import geopandas as gpd
 import numpy as np
 import pyogrio
 
-from spatialcorr.feedback import InputError, some
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import first_few, option
 from spatialcorr.inputs import files
 from spatialcorr.inputs.names import loosely
 from spatialcorr.inputs.tables import check_parquet
+from spatialcorr.settings.inputs import FilePath
 
 # GDAL picks its driver by content, and some drivers follow links to other files or to a network.
 # So a file reaches it only with the right first bytes, or with the driver named.
@@ -26,8 +28,8 @@ _SUFFIXES = (*_MAGIC, *_JSON, *_PARQUET)
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 
-def read_rows(
-    path: files.FilePath, layer: str | None = None, encoding: str | None = None
+def read_features(
+    path: FilePath, layer: str | None = None, encoding: str | None = None
 ) -> gpd.GeoDataFrame:
     """The rows of a boundary file as they stand, indexed by their feature ids."""
     path = files.local_file(path)
@@ -43,7 +45,7 @@ def read_rows(
     return rows
 
 
-def parts_of(path: files.FilePath) -> list[Path]:
+def parts_of(path: FilePath) -> list[Path]:
     """A file with, for a Shapefile, the files beside it that are read too."""
     path = files.local_file(path)
     if path.suffix.lower() != ".shp":
@@ -56,8 +58,9 @@ def _read(path: Path, layer: str | None, encoding: str | None, scratch: Path) ->
     suffix = path.suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(
-            f"{path.name} is not a kind of boundary file that can be read. Use one of "
-            f"{', '.join(_SUFFIXES)} or a .zip of one; a table of counts goes with --data."
+            f"{path.name} is not a kind of boundary file that can be read. Use one of"
+            f" {', '.join(_SUFFIXES)} or a .zip of one; a table of counts goes with"
+            f" {option('data')}."
         )
     if suffix in _PARQUET:
         check_parquet(path, files.MOST_BYTES)
@@ -102,7 +105,9 @@ def _choose(layers: list[str], layer: str | None, source: str) -> str:
     chosen = [name for name in layers if layer is None or loosely(name) == loosely(layer)]
     if len(chosen) != 1:
         found = "several layers" if layer is None else f"no single layer {layer!r}"
-        raise InputError(f"{source} has {found}. Choose one with --layer: {some(layers, 30)}.")
+        raise InputError(
+            f"{source} has {found}. Choose one with {option('layer')}: {first_few(layers, 30)}."
+        )
     return chosen[0]
 
 

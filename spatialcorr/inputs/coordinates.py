@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialcorr.arrays import Floats
+from spatialcorr.base.arrays import Floats
 
 METRES_IN_A_DEGREE = 111_320.0
 

@@ -12,13 +12,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.arrays import Floats
-from spatialcorr.feedback import InputError, some, warn
-from spatialcorr.inputs.files import FilePath
-from spatialcorr.inputs.join import Joined, Missing, join
+from spatialcorr.base.arguments import listed
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import first_few, option
+from spatialcorr.inputs.join import Joined, join
 from spatialcorr.inputs.names import loosely
 from spatialcorr.inputs.numbers import is_absent, is_suppressed
 from spatialcorr.inputs.tables import Table, read_table
+from spatialcorr.settings.inputs import (
+    PSEUDO_COUNT,
+    FilePath,
+    Missing,
+    check_missing,
+    exposure_column,
+)
 
 MOST_CATEGORIES = 200
 
@@ -35,16 +43,18 @@ class Counts:
     periods: tuple[str, ...]
     observed: Floats = field(repr=False)
     fitted: Floats = field(repr=False)
-    pseudo_count: float = 0.5
+    pseudo_count: float = PSEUDO_COUNT
 
     @property
     def values(self) -> pd.Series:
         """For each region, the mean over periods of ln((observed + c) / (fitted + c))."""
-        values = period_means(self._log_ratios(self.observed))
+        values = period_means(log_ratios(self, self.observed))
         return pd.Series(values, index=self.ids, name="value")
 
-    def _log_ratios(self, observed: Floats) -> Floats:
-        return np.log((observed + self.pseudo_count) / (self.fitted + self.pseudo_count))
+
+def log_ratios(counts: Counts, observed: Floats) -> Floats:
+    """ln((observed + c) / (fitted + c)) in each region and period, for any observed counts."""
+    return np.log((observed + counts.pseudo_count) / (counts.fitted + counts.pseudo_count))
 
 
 def period_means(grid: Floats) -> Floats:
@@ -62,7 +72,7 @@ def fit_counts(
     covariates: Sequence[str] = (),
     period: str | None = None,
     periods: Sequence[Any] | None = None,
-    pseudo_count: float = 0.5,
+    pseudo_count: float = PSEUDO_COUNT,
     missing: Missing = "stop",
 ) -> Counts:
     """Fit a Poisson regression to a DataFrame or file of counts. Its `values` suit `optimise`.
@@ -89,32 +99,6 @@ def fit_counts(
     return regress(joined, observed, exposure, listed(covariates), pseudo_count, missing)
 
 
-def listed(names: Any) -> tuple[Any, ...]:
-    """A list, a single item, or one text with commas, as a tuple."""
-    if isinstance(names, str):
-        return tuple(filter(None, map(str.strip, names.split(","))))
-    return () if names is None else (names,) if np.isscalar(names) else tuple(names)
-
-
-def check_missing(missing: Missing) -> Missing:
-    if missing in ("stop", "drop"):
-        return missing
-    try:
-        if 0 <= float(missing) < math.inf:
-            return float(missing)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(
-        f"--missing takes stop, drop or a count for suppressed cells, not {missing!r}."
-    )
-
-
-def exposure_column(expected: str | None, population: str | None) -> str:
-    if (expected is None) == (population is None):
-        raise InputError("--observed needs one of --expected and --population, and not both.")
-    return str(population) if expected is None else expected
-
-
 def covariate_column(covariate: str) -> str:
     return re.sub(r"^C\((.*)\)$", r"\1", covariate)
 
@@ -135,11 +119,14 @@ def regress(
         counts < 0, observed, "is negative", "If that is a code for missing, empty the cells."
     )
     remedy = (
-        "A risk needs people at risk: correct the cells, or empty them and pass --missing drop."
+        "A risk needs people at risk: correct the cells, or empty them and pass"
+        f" {option('missing', 'drop')}."
     )
     joined.refuse(offset <= 0, exposure, "is zero or negative", remedy)
     if pseudo_count == 0:
-        joined.refuse(counts == 0, observed, "is zero", "Use a --pseudo-count above zero.")
+        joined.refuse(
+            counts == 0, observed, "is zero", f"Use a {option('pseudo_count')} above zero."
+        )
     if (
         np.nansum(counts % 1)
         and not np.nansum(offset % 1)
@@ -171,7 +158,9 @@ def _term(joined: Joined, covariate: str, missing: Missing) -> Floats:
         return joined.numbers(column, missing)
     absent = labels.isin(gaps).to_numpy()
     if missing != "drop":
-        joined.refuse(absent, column, "has no value", "Fill them in, or pass --missing drop.")
+        joined.refuse(
+            absent, column, "has no value", f"Fill them in, or pass {option('missing', 'drop')}."
+        )
     level, levels = pd.factorize(labels.map(loosely).mask(absent))
     if len(levels) > min(MOST_CATEGORIES, max(len(labels) / 2, 2)):
         raise InputError(
@@ -181,7 +170,7 @@ def _term(joined: Joined, covariate: str, missing: Missing) -> Floats:
     if len(rare := levels[np.bincount(level[~absent], minlength=len(levels)) == 1]):
         warn(
             f"These categories of {column} have one row each, which is then fitted exactly: "
-            f"{some(rare)}. Check their spelling."
+            f"{first_few(rare)}. Check their spelling."
         )
     return np.where(absent[:, None], np.nan, level[:, None] == np.arange(len(levels)))
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from spatialcorr.feedback import InputError, warn
-
-FilePath = str | os.PathLike[str]
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import option
+from spatialcorr.settings.inputs import FilePath
 
 GIB = 1 << 30
 MOST_BYTES = 8 * GIB  # a binary boundary file, or all that a zip unpacks to
@@ -101,7 +101,7 @@ def check_encoding(encoding: str) -> None:
 def guess_legacy(name: str) -> str:
     warn(
         f"{name} is not UTF-8 and does not say what it is, so it was read as Windows-1252. "
-        "If names look wrong, pass --encoding."
+        f"If names look wrong, pass {option('encoding')}."
     )
     return "cp1252"
 
@@ -131,6 +131,6 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"Line {line} of {path.name} is not {chosen} text. Pass the right --encoding, or save "
-            "the file as UTF-8."
+            f"Line {line} of {path.name} is not {chosen} text. Pass the right {option('encoding')},"
+            " or save the file as UTF-8."
         ) from None

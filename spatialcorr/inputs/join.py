@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.inputs.names import as_text, match_ids
 from spatialcorr.inputs.numbers import is_absent, is_suppressed
 from spatialcorr.inputs.periods import read_periods
 from spatialcorr.inputs.tables import Table
-
-Missing = str | float  # "stop", "drop", or the count to use for a suppressed cell
+from spatialcorr.settings.inputs import Missing
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Joined:
             return text if cells is None else f"{text} ({as_text(cells.iloc[at])[:40] or 'empty'})"
 
         chosen = np.flatnonzero(rows).tolist()
-        return some(label(at) if place < 8 else "" for place, at in enumerate(chosen))
+        return first_few(label(at) if place < 8 else "" for place, at in enumerate(chosen))
 
     def refuse(self, bad: Bools, column: str, problem: str, remedy: str) -> None:
         if bad.any():
@@ -63,8 +63,12 @@ class Joined:
             numbers[hidden] = missing
         if missing != "drop":
             hidden &= np.isnan(numbers)
-            other = ", or --missing NUMBER to use that count" if counts and hidden.any() else ""
-            remedy = f"Fill them in, or pass --missing drop to leave them out{other}."
+            other = (
+                f", or {option('missing')} with a count to use instead"
+                if counts and hidden.any()
+                else ""
+            )
+            remedy = f"Fill them in, or pass {option('missing', 'drop')} to leave them out{other}."
             problem = "is suppressed or missing" if hidden.any() else "has no value"
             self.refuse(np.isnan(numbers), column, problem, remedy)
         return numbers
@@ -79,7 +83,7 @@ class Joined:
         periods, period = np.unique(self.period[rows], return_inverse=True)
         if len(regions) < len(self.ids):
             gone = self.ids.delete(regions)
-            warn(f"Left out {counted(len(gone), 'region')} with no data: {some(gone)}.")
+            warn(f"Left out {counted(len(gone), 'region')} with no data: {first_few(gone)}.")
         labels = tuple(self.periods[at] for at in periods)
         return replace(
             self,
@@ -118,12 +122,13 @@ def join(
     region, strays = locate(table, id, ids)
     stray_note = (
         f"{counted(len(strays), 'id')} in {table.source} {'is' if len(strays) == 1 else 'are'} "
-        f"not on the map: {some(strays)}."
+        f"not on the map: {first_few(strays)}."
     )
     if (region < 0).all():
         raise InputError(
-            f"No id in column {id} of {table.source} is on the map. The table has "
-            f"{some(strays, 3)}; the map has {some(ids, 3)}. Check --id and --data-id."
+            f"No id in column {id} of {table.source} is on the map. The table has"
+            f" {first_few(strays, 3)}; the map has {first_few(ids, 3)}. Check {option('id')} and"
+            f" {option('data_id')}."
         )
     table, region = table.rows(region >= 0), region[region >= 0]
     labels, when = read_periods(table, period, periods)
@@ -134,7 +139,10 @@ def join(
         remedy = (
             "Sum the rows of each region and period, or delete the extra ones."
             if period
-            else "If the rows are periods, name that column with --period. Otherwise make them one."
+            else (
+                f"If the rows are periods, name that column with {option('period')}. Otherwise make"
+                " them one."
+            )
         )
         raise InputError(f"Ids are repeated in {table.source}: {joined.name(repeated)}. {remedy}")
     lacking = np.isnan(joined.spread(np.zeros(len(joined.region))))
@@ -145,11 +153,12 @@ def join(
             for at in rows
         )
         raise InputError(
-            f"{counted(len(rows), 'region has', 'regions have')} no row in {table.source}: "
-            f"{some(gaps)}. Add them, or pass --missing drop.{' ' + stray_note if strays else ''}"
+            f"{counted(len(rows), 'region has', 'regions have')} no row in {table.source}:"
+            f" {first_few(gaps)}. Add them, or pass"
+            f" {option('missing', 'drop')}.{' ' + stray_note if strays else ''}"
         )
     if (partial := lacking.any(axis=1) & ~lacking.all(axis=1)).any():
-        warn(f"These regions lack some periods, and use the others: {some(ids[partial])}.")
+        warn(f"These regions lack some periods, and use the others: {first_few(ids[partial])}.")
     if strays:
         warn(f"{stray_note} Their rows were not used.")
     return joined

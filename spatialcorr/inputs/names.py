@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.arrays import Ints
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.arrays import Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _SPREADSHEET_TEXT = re.compile(r"""="(.*)"|'([-=+@\d].*)""", re.DOTALL)
@@ -67,7 +68,7 @@ def find_column(columns: Iterable[Any], name: Any, source: str) -> int:
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
     raise InputError(
         f"{source} has no column {wanted!r}.{hint} Its columns are: "
-        f"{some(folded.values(), 30) or 'none'}."
+        f"{first_few(folded.values(), 30) or 'none'}."
     )
 
 
@@ -97,6 +98,6 @@ def match_ids(ids: Sequence[Any], given: Iterable[Any], source: str) -> Ints:
     if respelt:
         warn(
             f"{counted(len(respelt), 'id')} in {source} differed from the map's in spelling only. "
-            f"Read {some(respelt, 3)}."
+            f"Read {first_few(respelt, 3)}."
         )
     return np.array([position.get(each, -1) for each in given], dtype=np.int64)

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from spatialcorr.arrays import Floats
-from spatialcorr.feedback import InputError
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import option
 from spatialcorr.inputs.names import as_text
 
 _ABSENT = re.compile(r"|n/?a|#n/a|n\.a\.?|nan|null|none|missing|\.|[-\u2013\u2014]", re.IGNORECASE)
@@ -89,8 +90,9 @@ def read_numbers(cells: Sequence[Any], what: str, usual_mark: Callable[[], str |
         mark = "." if doubtful is None else usual_mark()
         if mark is None:
             raise InputError(
-                f"{what} has {doubtful!r}, which could be {parse(doubtful, '.'):g} or "
-                f"{parse(doubtful, ','):g}. Pass --decimal point or --decimal comma."
+                f"{what} has {doubtful!r}, which could be {parse(doubtful, '.'):g} or"
+                f" {parse(doubtful, ','):g}. Pass {option('decimal', 'point')} or"
+                f" {option('decimal', 'comma')}."
             )
     number = {cell: parse(cell, mark) for cell in distinct}
     return np.array([number.get(cell, math.nan) for cell in cells], dtype=float)

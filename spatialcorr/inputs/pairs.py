@@ -7,15 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatialcorr.arrays import Ints
-from spatialcorr.feedback import InputError, counted, some, warn
+from spatialcorr.base.arrays import Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few
 from spatialcorr.inputs import files
 from spatialcorr.inputs.names import as_text, loosely, match_ids
 from spatialcorr.inputs.numbers import parse
-from spatialcorr.inputs.tables import read_rows
+from spatialcorr.inputs.tables import read_cells
+from spatialcorr.settings.inputs import FilePath
 
 
-def read_pairs(path: files.FilePath, ids: pd.Index, starting_graph: bool = False) -> Ints:
+def read_pairs(path: FilePath, ids: pd.Index, starting_graph: bool = False) -> Ints:
     """The pairs in a GAL file, or in the first two columns of a table, as positions in `ids`.
 
     In a starting graph, a `removed` column and a `weight` column of zeros and ones are heeded.
@@ -34,7 +36,7 @@ def read_pairs(path: files.FilePath, ids: pd.Index, starting_graph: bool = False
 
 def _table(path: Path, known: set[str]) -> tuple[list[str], list[list[str]]]:
     """The column names, which may be absent, and the rows under them."""
-    rows = [[as_text(cell) for cell in row] for row in read_rows(path, set())[0]]
+    rows = [[as_text(cell) for cell in row] for row in read_cells(path, set())[0]]
     rows = [row for row in rows if any(row)]
     if all(len(row) == 1 for row in rows):
         rows = [row[0].split() for row in rows]
@@ -78,8 +80,8 @@ def _positions(given: list[str], ids: pd.Index, source: str) -> Ints:
     positions = match_ids(ids.tolist(), given, source)
     if unknown := dict.fromkeys(each for each, at in zip(given, positions, strict=True) if at < 0):
         raise InputError(
-            f"{source} names {counted(len(unknown), 'region')} not on the map: {some(unknown)}. "
-            f"Use the map's ids, such as {ids[0]}."
+            f"{source} names {counted(len(unknown), 'region')} not on the map:"
+            f" {first_few(unknown)}. Use the map's ids, such as {ids[0]}."
         )
     return positions
 
@@ -121,7 +123,7 @@ def _read_gal(path: Path, ids: pd.Index) -> Ints:
     listed = set(map(tuple, pairs.tolist()))
     if one_way := [f"{ids[a]} lists {ids[b]}" for a, b in sorted(listed) if (b, a) not in listed]:
         raise InputError(
-            f"{path.name} is not symmetric: {some(one_way, 4)}, but not the other way round. "
+            f"{path.name} is not symmetric: {first_few(one_way, 4)}, but not the other way round. "
             "List each border from both sides."
         )
     return pairs

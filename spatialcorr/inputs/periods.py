@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from spatialcorr.arrays import Ints
-from spatialcorr.feedback import InputError, some
+from spatialcorr.base.arrays import Ints
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import first_few, option
 from spatialcorr.inputs.names import as_text, loosely
 from spatialcorr.inputs.tables import Table
 
@@ -20,7 +21,9 @@ def read_periods(
     """The chosen periods, in time order where that is certain, and each row's place or -1."""
     if column is None:
         if chosen:
-            raise InputError("--periods needs --period, the column that holds them.")
+            raise InputError(
+                f"{option('periods')} needs {option('period')}, the column that holds them."
+            )
         return ("",), np.zeros(len(table.cells), np.int64)
     given = [label.removesuffix(".0") for label in table.text(column)]
     if "" in given:
@@ -41,7 +44,7 @@ def read_periods(
         if unknown := [end for end in ends if loosely(end) not in spelling]:
             raise InputError(
                 f"There is no period {unknown[0]} in {table.source}. Choose from "
-                f"{some((spelling[key] for key in order), 30)}."
+                f"{first_few((spelling[key] for key in order), 30)}."
             )
         if len(ends) == 2 and in_time is None:
             raise InputError(

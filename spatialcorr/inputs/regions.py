@@ -12,11 +12,12 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from spatialcorr.feedback import InputError, counted, some, warn
-from spatialcorr.inputs.boundaries import read_rows
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few
+from spatialcorr.inputs.boundaries import read_features
 from spatialcorr.inputs.coordinates import unwrapped
-from spatialcorr.inputs.files import FilePath
 from spatialcorr.inputs.names import as_text, find_column
+from spatialcorr.settings.inputs import FilePath
 
 Shapes = NDArray[Any]
 
@@ -49,13 +50,23 @@ def read_regions(
     encoding
         The encoding of names, where the file does not say.
 
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        Valid polygons, with the columns that were asked for.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or an id is empty or stands for different regions.
+
     Examples
     --------
     >>> regions = read_regions("data/nc_sids.geojson", id="FIPS")
     >>> len(regions), regions.index[0]
     (100, '37009')
     """
-    rows = indexed(read_rows(path, layer, encoding), id, str(path))
+    rows = indexed(read_features(path, layer, encoding), id, str(path))
     if columns is not None:
         wanted = [find_column(rows.columns, name, str(path)) for name in columns]
         rows = rows[[*rows.columns[wanted], rows.geometry.name]]
@@ -81,8 +92,8 @@ def indexed(rows: gpd.GeoDataFrame, id: str | None, source: str) -> gpd.GeoDataF
     text = [as_text(each) for each in ids]
     if blank := [row + 1 for row, each in enumerate(text) if not each]:
         raise InputError(
-            f"Column {name} of {source} is empty in {counted(len(blank), 'row')}: {some(blank)}. "
-            "Fill it in, or choose another id."
+            f"Column {name} of {source} is empty in {counted(len(blank), 'row')}:"
+            f" {first_few(blank)}. Fill it in, or choose another id."
         )
     return rows.set_axis(pd.Index(text, name=name))
 
@@ -102,7 +113,7 @@ def merged(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
             result[regions.index.get_loc(id)] = whole
         warn(
             f"{counted(parts.ngroups, 'region')} stood in several rows, which were merged and "
-            f"counted once: {some(rows.index[several].unique())}."
+            f"counted once: {first_few(rows.index[several].unique())}."
         )
     regions[regions.geometry.name] = gpd.GeoSeries(result, regions.index, rows.crs)
     check_distinct(regions.geometry)
@@ -114,9 +125,9 @@ def _check_agreement(rows: gpd.GeoDataFrame) -> None:
         kinds = rows[name].map(as_text).groupby(level=0, sort=False).nunique()
         if kinds.max() > 1 and not _BOOKKEEPING.fullmatch(str(name)):
             raise InputError(
-                f"Ids are repeated with conflicting data in column {name}: "
-                f"{some(kinds.index[kinds > 1])}. Choose an id that is unique, correct the rows, "
-                "or leave that column out with columns=[...]."
+                f"Ids are repeated with conflicting data in column {name}:"
+                f" {first_few(kinds.index[kinds > 1])}. Choose an id that is unique, correct the"
+                " rows, or leave that column out with columns=[...]."
             )
 
 
@@ -126,7 +137,7 @@ def polygons(geometry: gpd.GeoSeries) -> Shapes:
     def refuse(bad: Any, one: str, many: str, remedy: str) -> None:
         if bad.any():
             ids = geometry.index[bad].unique()
-            raise InputError(f"{counted(len(ids), one, many)}: {some(ids)}. {remedy}")
+            raise InputError(f"{counted(len(ids), one, many)}: {first_few(ids)}. {remedy}")
 
     shapes = geometry.to_numpy(copy=True)
     absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
@@ -148,7 +159,10 @@ def polygons(geometry: gpd.GeoSeries) -> Shapes:
         "Export the map again.",
     )
     if mixed.any():
-        warn(f"Only the polygons of these mixed shapes were kept: {some(geometry.index[mixed])}.")
+        warn(
+            "Only the polygons of these mixed shapes were kept:"
+            f" {first_few(geometry.index[mixed])}."
+        )
     return np.asarray(shapely.force_2d(shapes) if shapely.has_z(shapes).any() else shapes)
 
 
@@ -171,10 +185,13 @@ def valid(geometry: gpd.GeoSeries) -> tuple[gpd.GeoSeries, list[str]]:
         shapes[bad] = mended(unwrapped(geometry).to_numpy()[bad])
         if (flat := shapely.is_empty(shapes)).any():
             raise InputError(
-                f"These regions have no area: {some(geometry.index[flat])}. Draw them again, or "
-                "delete their rows."
+                f"These regions have no area: {first_few(geometry.index[flat])}. Draw them again,"
+                " or delete their rows."
             )
-        warn(f"Repaired {counted(int(bad.sum()), 'invalid polygon')}: {some(geometry.index[bad])}.")
+        warn(
+            f"Repaired {counted(int(bad.sum()), 'invalid polygon')}:"
+            f" {first_few(geometry.index[bad])}."
+        )
     return gpd.GeoSeries(shapes, geometry.index, geometry.crs), geometry.index[bad].tolist()
 
 

@@ -15,11 +15,13 @@ from typing import Any
 
 import pandas as pd
 
-from spatialcorr.arrays import Floats
-from spatialcorr.feedback import InputError, some
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import first_few, option
 from spatialcorr.inputs import files
 from spatialcorr.inputs.names import as_text, find_column, loosely
 from spatialcorr.inputs.numbers import evident_marks, read_numbers
+from spatialcorr.settings.inputs import FilePath
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH = 100  # rows of titles that may stand above the column names
@@ -68,7 +70,7 @@ class Table:
 
 
 def read_table(
-    path: files.FilePath,
+    path: FilePath,
     columns: Iterable[str] = (),
     *,
     sheet: str | None = None,
@@ -84,7 +86,7 @@ def read_table(
         check_parquet(path, files.MOST_TEXT_BYTES)
         with files.reading(path, "Parquet"):
             return Table.of(pd.read_parquet(path), path.name, decimal)
-    rows, delimiter = read_rows(path, wanted, sheet, encoding)
+    rows, delimiter = read_cells(path, wanted, sheet, encoding)
     top = _header(rows, wanted)
     header = [as_text(cell) for cell in rows[top]]
     width = max(at for at, name in enumerate(header) if name) + 1
@@ -99,7 +101,7 @@ def read_table(
                     "column."
                 )
     if not body:
-        raise InputError(f"{path.name} has no rows under its column names ({some(header)}).")
+        raise InputError(f"{path.name} has no rows under its column names ({first_few(header)}).")
     cells = pd.DataFrame(list(body.values()), list(body), header[:width], dtype=object)
     return Table(cells, path.name, decimal, "." if delimiter == "," else None)
 
@@ -124,7 +126,7 @@ def check_parquet(path: Path, most_bytes: int) -> None:
     files.check_size(f"Unpacked, {path.name}", size, most_bytes)
 
 
-def read_rows(
+def read_cells(
     path: Path, wanted: set[str], sheet: str | None = None, encoding: str | None = None
 ) -> tuple[Rows, str | None]:
     """Every row of a text or xlsx file, and the delimiter of a text file."""
@@ -215,6 +217,6 @@ def _sheet_rows(path: Path, wanted: set[str], sheet: str | None) -> Rows:
         if len(best) != 1:
             raise InputError(
                 f"It is not clear which sheet of {path.name} holds the data: "
-                f"{some(best or names, 30)}. Choose one with --sheet."
+                f"{first_few(best or names, 30)}. Choose one with {option('sheet')}."
             )
         return rows(best[0], files.MOST_ROWS)

@@ -10,8 +10,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialcorr.arrays import Floats
-from spatialcorr.feedback import some
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.wording import first_few
 from spatialcorr.inputs.coordinates import units_of
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def paint(ax: Axes, geometry: gpd.GeoSeries, frames: list[Floats], painter: Pain
         inset.set(xticks=[], yticks=[], anchor="SW")
         inset.spines[:].set(color="0.6", linewidth=0.5)
         inside = geometry.cx[frame[0] : frame[2], frame[1] : frame[3]].index
-        inset.set_title(some(inside, 1), fontsize=6, pad=2, loc="left", parse_math=False)
+        inset.set_title(first_few(inside, 1), fontsize=6, pad=2, loc="left", parse_math=False)
         _show(inset, geometry, frame, 0.08, painter)
 
 

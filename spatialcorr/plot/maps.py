@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -13,7 +16,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from spatialcorr.feedback import counted
+from spatialcorr.base.arrays import Bools
+from spatialcorr.base.wording import counted
 from spatialcorr.plot import frames
 from spatialcorr.plot.layers import (
     add_legend,
@@ -24,6 +28,7 @@ from spatialcorr.plot.layers import (
     stroke,
 )
 from spatialcorr.plot.scene import Scene
+from spatialcorr.pruning.dual import Dual
 
 LAND, OUTLINE, KEPT, REMOVED = "#f0f0f0", "0.62", "#0072b2", "#d55e00"
 MESH = "#009e73"
@@ -156,9 +161,14 @@ def components(scene: Scene, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def mesh(scene: Scene, triangles: Scene, ax: Axes | None = None) -> Axes:
+def mesh(regions: gpd.GeoSeries, dual: Dual, kept: Bools | None, ax: Axes | None = None) -> Axes:
     """The triangles and their dual graph, over the regions."""
-    removed, links = triangles.borders.removed.to_numpy(), _links(triangles)
+    pairs = dual.triangles.adjacency.pairs
+    removed = np.zeros(len(pairs), bool) if kept is None else ~kept
+    edges = pd.DataFrame({"removed": removed})
+    triangles = Scene(dual.table, edges, pairs, "Triangle's value", False)
+    scene = replace(triangles, regions=gpd.GeoDataFrame(geometry=regions))
+    links = _links(triangles)
     shapes = triangles.regions.geometry.to_numpy()
     region = scene.regions.index.get_indexer(triangles.regions.region)
 

@@ -11,7 +11,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 
-from spatialcorr.arrays import Floats, Ints
+from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.plot.frames import aspect_of, frames_of
 
 

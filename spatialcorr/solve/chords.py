@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatialcorr.arrays import Floats
+from spatialcorr.base.arrays import Floats
 
 
 def ceilings(n: int, multipliers: ArrayLike, bounds: Floats, least: float) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from spatialcorr.base.wording import option
 from spatialcorr.solve.best_first import Bounded, best_first
 from spatialcorr.solve.pieces import Cubic, DegreeClass, Piece, contenders
 from spatialcorr.solve.problem import FREE, Problem, Refused, Solution
@@ -57,9 +58,9 @@ def perfect_family(size: int, most: int) -> list[list[int]]:
 
 def _beyond_reach(k: int) -> Refused:
     return Refused(
-        f'Up to {k} removals is beyond the reach of method="colour-coding" here, as its work grows '
-        'exponentially in that number. Set max_removed to 4 or less, or use method="auto", which '
-        "is exact for any number."
+        f"Up to {k} removals is beyond the reach of {option('method', 'colour-coding')} here, as"
+        f" its work grows exponentially in that number. Set {option('max_removed')} to 4 or less,"
+        f" or use {option('method', 'auto')}, which is exact for any number."
     )
 
 
@@ -96,8 +97,9 @@ def ranked(problem: Problem, within: float | None) -> Iterator[Solution]:
     degree = int(problem.sums(problem.largest)[0].max())
     if degree > 3:
         raise Refused(
-            f'method="colour-coding" needs at most three neighbours a region, and one has '
-            f'{degree}. Use method="auto", or solve the triangle dual (--graph dual).'
+            f"{option('method', 'colour-coding')} needs at most three neighbours a region, and one"
+            f" has {degree}. Use {option('method', 'auto')}, or solve the triangle dual"
+            f" ({option('graph', 'dual')})."
         )
     free = int((problem.fixed == FREE).sum())
     k = free if problem.spare_removals is None else min(problem.spare_removals, free)

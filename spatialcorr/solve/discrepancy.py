@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats
+from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.solve.exact.layout import Layout
 from spatialcorr.solve.exact.model import IMPOSSIBLE, NO_CAP, Terms
 from spatialcorr.solve.exact.relaxation import Clock, Effort, Relaxation

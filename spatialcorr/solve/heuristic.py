@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from spatialcorr.arrays import Bools
-from spatialcorr.feedback import progress
+from spatialcorr.base.arrays import Bools
+from spatialcorr.base.feedback import progress
+from spatialcorr.base.wording import option
 from spatialcorr.solve.problem import FREE, Problem, Refused, Solution
 
 LARGEST_DEGREE = 24
@@ -19,13 +20,14 @@ def solve(problem: Problem) -> Solution:
     """Sweep until a sweep no longer raises the score, and undo that one."""
     if problem.max_removed is not None or np.any(problem.fixed != FREE):
         raise Refused(
-            'The published heuristic has no max_removed, keep or remove. Use method="auto".'
+            f"The published heuristic has no {option('max_removed')}, {option('keep')} or"
+            f" {option('remove')}. Use {option('method', 'auto')}."
         )
     if (degree := int(problem.degree.max())) > LARGEST_DEGREE:
         raise Refused(
             f"One region has {degree} neighbours, and the published heuristic would try all "
             f"2^{degree} sets of them, again and again (the limit is {LARGEST_DEGREE} neighbours). "
-            'Use method="auto".'
+            f"Use {option('method', 'auto')}."
         )
     kept = problem.largest
     while problem.score(kept) < np.inf:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spatialcorr.arrays import Bools
+from spatialcorr.base.arrays import Bools
 from spatialcorr.solve.problem import FREE, Problem
 
 

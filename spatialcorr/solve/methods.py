@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Iterator
 
+from spatialcorr.base.wording import option
 from spatialcorr.solve.ideal import every_ideal, largest_ideal
 from spatialcorr.solve.problem import Problem, Refused, Solution
 from spatialcorr.solve.scale import trimmed
@@ -39,7 +40,10 @@ def ranked(problem: Problem, method: str = "auto", within: float = 0.0) -> Itera
     """Each subgraph within `within` of the best, once, best first."""
     name = _module(method)
     if method == "heuristic":
-        raise Refused('The heuristic cannot list optima, as it proves nothing. Use method="auto".')
+        raise Refused(
+            "The heuristic cannot list optima, as it proves nothing. Use"
+            f" {option('method', 'auto')}."
+        )
     if (ideal := largest_ideal(problem)) is not None:
         return map(problem.solution, every_ideal(problem, ideal))
     name = f"{__package__}.exact.ranking" if method == "auto" else name

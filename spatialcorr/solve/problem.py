@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.feedback import InputError
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.feedback import InputError
 
 FREE, REMOVE, KEEP = -1, 0, 1
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spatialcorr.arrays import Bools
+from spatialcorr.base.arrays import Bools
 from spatialcorr.solve.problem import REMOVE, Problem, Refused
 
 # The largest step over the bottleneck: up to the first there is no need to trim.
@@ -23,7 +23,7 @@ def gentle(problem: Problem) -> Bools:
     return problem.largest & (np.abs(problem.difference) <= problem.bottleneck)
 
 
-def least_discrepancy(problem: Problem, unit: float) -> float:
+def discrepancy_floor(problem: Problem, unit: float) -> float:
     """A lower bound on N in that unit, which is positive unless a subgraph is ideal."""
     return (problem.bottleneck / unit) ** 2 / (2 * len(problem.edges))
 

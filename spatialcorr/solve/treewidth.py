@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats
+from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.solve.best_first import Bounded, best_first
 from spatialcorr.solve.chords import ceilings
 from spatialcorr.solve.decomposition import Bag, decompose
 from spatialcorr.solve.problem import KEEP, Problem, Solution
-from spatialcorr.solve.scale import least_discrepancy
+from spatialcorr.solve.scale import discrepancy_floor
 
 # For each bag, the best D - L N below it, by removals (row) and kept open edges (column, the first
 # of `Bag.open` being the highest bit). Without a budget there is one row.
@@ -57,7 +57,7 @@ class _Programme:
         self.local = {
             at: self._local(bag) for at, bag in enumerate(self.bags) if bag.kind == "forget"
         }
-        self.least = least_discrepancy(problem, problem.unit)
+        self.least = discrepancy_floor(problem, problem.unit)
 
     def _local(self, bag: Bag) -> tuple[Floats, Floats]:
         """A vertex's ln d and s^2/d for each subset of its closing (row) and opening edges."""

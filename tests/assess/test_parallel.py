@@ -6,7 +6,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import spatialcorr as sc
-from spatialcorr.feedback import listen
+from spatialcorr.base.feedback import listen
 from tests.samples import COUNTS, as_text_table, stepped
 
 REGIONS, TABLE = stepped(side=14, periods=2)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import spatialcorr as sc
-from spatialcorr.assess.noise import CountNoise, q_values
+from spatialcorr.assess.noise import CountNoise
 from tests.samples import COUNTS, stepped
 
 
@@ -41,7 +41,7 @@ def test_dispersion_is_estimated_and_carried_into_the_draws(true):
     assert np.std(steps.step / steps.standard_error) == pytest.approx(1, abs=0.15)
 
 
-def test_p_and_q_values_equal_scipys():
+def test_p_values_equal_scipys():
     observed, fitted = (
         np.array([[0.0], [7], [30], [12], [0]]),
         np.array([[3.0], [2], [20], [25], [1]]),
@@ -56,7 +56,6 @@ def test_p_and_q_values_equal_scipys():
             for side in ("less", "greater")
         )
         assert value == pytest.approx(min(1, 2 * min(tails)))
-    assert q_values(p) == pytest.approx(stats.false_discovery_control(p))
 
 
 def test_pure_noise_rarely_gives_any_real_step():
@@ -69,7 +68,13 @@ def test_pure_noise_rarely_gives_any_real_step():
         CountNoise.of(counts_of(rng.poisson(fitted).astype(float), fitted)) for _ in range(400)
     )
     assert (
-        np.mean([(q_values(noise.steps(pairs).p_value) <= 0.05).any() for noise in noises]) <= 0.05
+        np.mean(
+            [
+                (stats.false_discovery_control(noise.steps(pairs).p_value) <= 0.05).any()
+                for noise in noises
+            ]
+        )
+        <= 0.05
     )
 
 
@@ -83,7 +88,7 @@ def test_counts_are_matched_by_id():
 
 
 def test_plain_values_need_standard_errors(zones):
-    with pytest.raises(sc.InputError, match="--standard-error"):
+    with pytest.raises(sc.InputError, match="`standard_error`"):
         sc.prune(zones, value="e", stability=5)
     study = sc.prune(zones.assign(se=0.0), value="e", standard_error="se", stability=5)
     assert study.borders.support.tolist() == study.borders.removed.astype(float).tolist()

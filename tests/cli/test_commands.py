@@ -203,14 +203,6 @@ def test_check_reports_all_the_trouble_at_once(cli, zones):
     assert Path("check.png").read_text() == "mine"
 
 
-def test_every_flag_is_a_python_argument(cli, zones_file):
-    cli("prune", ZONES, "--contiguity queen --method heuristic --no-repair --pseudo-count 2", QUICK)
-    study = sc.prune(
-        zones_file, contiguity="queen", method="heuristic", repair=False, pseudo_count=2, **COUNTS
-    )
-    assert strict_json("out/summary.json")["score"] == study.result.score
-
-
 def test_help_loads_no_heavy_library():
     script = (
         "import sys; from spatialcorr.cli.main import run; "

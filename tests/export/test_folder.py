@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import spatialcorr as sc
-from spatialcorr.pipeline import saving
+from spatialcorr.outputs import saving
 from tests.samples import COUNTS, as_text_table, strict_json
 
 QUICK = {"map_formats": "none", "report": False}
@@ -21,7 +21,7 @@ def snapshot(folder):
 def test_earlier_results_are_replaced_only_with_leave_and_other_files_stay(study, tmp_path):
     out = study.save(tmp_path / "out", formats="inla", **QUICK)
     (out / "notes.txt").write_text("mine")
-    with pytest.raises(sc.InputError, match="--overwrite"):
+    with pytest.raises(sc.InputError, match="overwrite=True"):
         study.save(out, **QUICK)
     study.save(out, overwrite=True, **QUICK)
     assert {path.name for path in out.iterdir()} == {

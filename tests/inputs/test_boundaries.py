@@ -86,7 +86,7 @@ def test_several_layers_are_listed_unless_one_is_chosen(zones, tmp_path, contain
     for layer, rows in (("wards", zones), ("towns", zones.head(2))):
         rows.to_file(tmp_path / ("z.gpkg" if container == "gpkg" else f"{layer}.shp"), layer=layer)
     path = tmp_path / "z.gpkg" if container == "gpkg" else zipped(tmp_path)
-    with pytest.raises(sc.InputError, match=r"--layer: (wards, towns|towns, wards)"):
+    with pytest.raises(sc.InputError, match=r"`layer`: (wards, towns|towns, wards)"):
         sc.read_regions(path)
     assert_same(path, zones, layer="wards")
 

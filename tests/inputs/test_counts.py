@@ -59,7 +59,7 @@ def test_unchosen_periods_have_no_influence(table, periods):
     ("change", "options", "reason"),
     [
         (lambda t: t, {"periods": [1999]}, "no period 1999.*2001, 2002, 2003"),
-        (lambda t: t[1:], {}, "r0 in 2001.*--missing drop"),
+        (lambda t: t[1:], {}, "r0 in 2001.*missing=.drop"),
         (lambda t: t.replace(2002, 2001), {}, "repeated.*Sum the rows"),
         (lambda t: t.assign(cases=0), {}, "Every count"),
         (lambda t: t.assign(x=["oops", *t.x[1:]]), {"covariates": "x"}, r"r0 in 2001 \(oops\)"),

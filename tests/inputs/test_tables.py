@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import spatialcorr as sc
-from spatialcorr.pipeline.sources import Sources, prepare
+from spatialcorr.prepare.prepared import prepare
+from spatialcorr.settings.inputs import Inputs
 from tests import samples
 from tests.samples import COUNTS
 
@@ -25,7 +26,7 @@ def load(zones, tmp_path):
     def call(content, **options):
         path = tmp_path / "t.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return prepare(Sources(zones, data=path, **{**COUNTS, **options})).data
+        return prepare(Inputs(zones, data=path, **{**COUNTS, **options})).data
 
     return call
 
@@ -80,7 +81,7 @@ def test_two_likely_sheets_need_a_choice(load, tmp_path):
     with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
         TABLE.assign(cases=1).to_excel(book, sheet_name="Men")
         TABLE.to_excel(book, sheet_name="Women")
-    with pytest.raises(sc.InputError, match=r"Men, Women.*--sheet"):
+    with pytest.raises(sc.InputError, match=r"Men, Women.*`sheet`"):
         load((tmp_path / "t.xlsx").read_bytes())
     found = load((tmp_path / "t.xlsx").read_bytes(), sheet="women")
     assert found.values == pytest.approx(EXPECTED.to_numpy())
@@ -88,7 +89,7 @@ def test_two_likely_sheets_need_a_choice(load, tmp_path):
 
 def test_a_number_with_two_readings_is_not_guessed(load):
     content = TABLE.assign(cases=[f"{x:,}" for x in TABLE.cases], e=7).to_csv(index=False, sep=";")
-    with pytest.raises(sc.InputError, match=r"'1,200', which could be 1200 or 1\.2.*--decimal"):
+    with pytest.raises(sc.InputError, match=r"'1,200', which could be 1200 or 1\.2.*decimal="):
         load(content)
     assert load(content, decimal="point").counts.observed[0] == 1200
     assert load(content, decimal="comma").counts.observed[0] == 1.2
@@ -115,13 +116,13 @@ def test_an_id_with_two_readings_is_not_guessed(zones, load):
     [
         ("cases", "case", "no column 'cases'. Did you mean case"),
         ("name", "cases", "2 columns called 'cases'"),
-        ("01003", "09999", r"no row in t.csv: 01003.*--missing drop.*not on the map: 09999"),
-        ("01003", "01012", r"repeated in t.csv: 01012.*--period"),
+        ("01003", "09999", r"no row in t.csv: 01003.*missing=.drop.*not on the map: 09999"),
+        ("01003", "01012", r"repeated in t.csv: 01012.*`period`"),
         ("\n01", "\nX", "No id in column code"),
         (",37,", ",-37,", r"negative for 1 row: 01012 \(-37\)"),
         (",37,", ",inf,", "infinite for 1 row: 01012"),
         (",37,", ",3 7,", "not a number for 1 row: 01012"),
-        (",37,", ",,", r"01012 \(empty\).*--missing"),
+        (",37,", ",,", r"01012 \(empty\).*missing="),
         (",41.0", ",0", "zero or negative for 1 row: 01012"),
         (",41.0", ",-1", "zero or negative for 1 row: 01012"),
         (",41.0", ',"41,5"', "mixes decimal points and decimal commas"),
@@ -137,7 +138,7 @@ def test_errors_name_the_cause(load, old, new, reason):
 @pytest.mark.parametrize("cell", ["<5", "*", "1-9", "Suppressed"])
 def test_suppressed_cells_are_never_zero(load, cell):
     content = CLEAN.replace(",37,", f",{cell},")
-    with pytest.raises(sc.InputError, match=r"suppressed.*01012.*--missing drop"):
+    with pytest.raises(sc.InputError, match=r"suppressed.*01012.*missing=.drop"):
         load(content)
     assert "01012" not in load(content, missing="drop").ids
     assert load(content, missing="2.5").counts.observed[2] == 2.5
@@ -154,7 +155,7 @@ def test_regions_without_data_can_be_dropped(zones):
 
 def test_zero_and_fractional_counts(load):
     assert np.isfinite(load(CLEAN.replace(",37,", ",3.7,")).values).all()
-    with pytest.raises(sc.InputError, match=r"is zero for 1 row: 01001.*--pseudo-count"):
+    with pytest.raises(sc.InputError, match=r"is zero for 1 row: 01001.*`pseudo_count`"):
         load(CLEAN, pseudo_count=0)
 
 

@@ -119,3 +119,12 @@ def test_steps_of_wildly_different_sizes(method, noise):
         rng = random.Random(seed)
         values = [tier % 2 + noise * rng.randint(0, 7) for tier in tiers]
         check(edges, values, constraints, method, within=0.5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_enumeration_around_a_hub_too_large_for_a_table(seed):
+    """A leaf's only edge cannot go, so the rim is in pairs and every spoke is a real choice."""
+    rng, spokes = random.Random(seed), 10 + seed % 2
+    edges = sorted([(0, v) for v in range(1, spokes + 1)] + [(v, v + 1) for v in range(1, 10, 2)])
+    values = [rng.gauss(0, 1) if seed % 3 else float(rng.randint(0, 4)) for _ in range(spokes + 1)]
+    check(edges, values, {"max_removed": [None, 3][seed % 4 == 3]}, "auto", within=1.5)

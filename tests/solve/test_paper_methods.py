@@ -41,7 +41,7 @@ def test_the_decomposition_is_nice_and_forgets_each_vertex_once():
         ("colour-coding", noisy(ladder(200)), "beyond the reach"),
         ("colour-coding", noisy(ladder(200), 9), "beyond the reach"),
         ("heuristic", noisy(wheel(38)), "38 neighbours"),
-        ("heuristic", noisy(ladder(4), 2), "no max_removed"),
+        ("heuristic", noisy(ladder(4), 2), "no `max_removed`"),
     ],
 )
 def test_refusals_give_the_reason_and_name_auto(method, case, reason):

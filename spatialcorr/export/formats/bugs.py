@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from spatialcorr.base.feedback import warn
 from spatialcorr.export.text import describe_components, write_lines
-from spatialcorr.feedback import warn
 from spatialcorr.graphs.adjacency import Adjacency
 
 

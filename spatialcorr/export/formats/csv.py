@@ -3,8 +3,9 @@
 import csv
 from pathlib import Path
 
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import first_few, option
 from spatialcorr.export.text import describe_components, inert
-from spatialcorr.feedback import InputError, some, warn
 from spatialcorr.graphs.adjacency import Adjacency
 
 MOST_REGIONS = 10_000
@@ -31,8 +32,8 @@ def write(adjacency: Adjacency, path: Path) -> None:
             writer.writerow([id, *row])
     if adjacency.islands:
         warn(
-            f"CARBayes refuses a W with islands ({some(adjacency.islands, 3)}). Pass --islands "
-            "link or --islands drop."
+            f"CARBayes refuses a W with islands ({first_few(adjacency.islands, 3)}). Pass "
+            f"{option('islands', 'link')} or {option('islands', 'drop')}."
         )
     if adjacency.n_components > 1:
         warn(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spatialcorr.feedback import warn
+from spatialcorr.base.feedback import warn
 from spatialcorr.graphs.adjacency import Adjacency
 
 

@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
+from spatialcorr.base.feedback import warn
 from spatialcorr.export.scaling import scaling_factors
 from spatialcorr.export.text import describe_components, write_lines
-from spatialcorr.feedback import warn
 from spatialcorr.graphs.adjacency import Adjacency
 
 

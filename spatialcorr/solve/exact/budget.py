@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats, Ints
+from spatialcorr.base.arrays import Bools, Floats, Ints
 from spatialcorr.solve.exact import clusters as dp
 from spatialcorr.solve.exact.integer import solve_cluster
 from spatialcorr.solve.exact.layout import Layout

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialcorr.arrays import Floats, Ints
-from spatialcorr.kernels import flag, helper, inlined, int64, kernel
+from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.compiling import flag, helper, inlined, int64, kernel
 from spatialcorr.solve.exact.model import (
     IMPOSSIBLE,
     MOST_INNER,

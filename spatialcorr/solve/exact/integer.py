@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from spatialcorr.arrays import Ints
-from spatialcorr.kernels import now
+from spatialcorr.base.arrays import Ints
+from spatialcorr.base.compiling import now
 from spatialcorr.solve.exact.clusters import project
 from spatialcorr.solve.exact.model import MOST_INNER, Model, Work
 from spatialcorr.solve.exact.vertex import HUB

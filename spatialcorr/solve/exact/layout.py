@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.kernels import kernel
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.compiling import kernel
 from spatialcorr.solve.problem import FREE, KEEP, REMOVE, Problem
 
 FITS_IN_CACHE = 2000  # vertices, below which their order in memory does not matter

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats, Ints
+from spatialcorr.base.arrays import Bools, Floats, Ints
 
 IMPOSSIBLE = -1e300  # stands for minus infinity, and survives sums
 NO_CAP = 1e200

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.kernels import inlined, int64, kernel
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.compiling import inlined, int64, kernel
 from spatialcorr.solve.exact.model import Model, Work
 from spatialcorr.solve.exact.vertex import (
     HUB,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats
+from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.solve.exact import budget
 from spatialcorr.solve.exact.model import score_terms
 from spatialcorr.solve.exact.relaxation import Effort, Evaluation, Relaxation

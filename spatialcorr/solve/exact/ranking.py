@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spatialcorr.arrays import Floats, Ints
+from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.solve.exact.layout import Layout
 from spatialcorr.solve.exact.relaxation import Clock, Effort
 from spatialcorr.solve.exact.search import Point, Search

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats, Ints
-from spatialcorr.kernels import now
+from spatialcorr.base.arrays import Bools, Floats, Ints
+from spatialcorr.base.compiling import now
 from spatialcorr.solve.exact import clusters as dp
 from spatialcorr.solve.exact import prices
 from spatialcorr.solve.exact.integer import solve_cluster
@@ -19,6 +19,14 @@ from spatialcorr.solve.exact.layout import Layout
 from spatialcorr.solve.exact.model import Clusters, Model, Terms, Work
 from spatialcorr.solve.problem import FREE
 
+# These affect only the speed, and so whether a proof comes in time. The bound is always valid.
+ROUNDS = 4  # of sweeps near disputes
+PASSES = 4  # in each of those rounds
+FEW_DISPUTED = 1 / 8  # the share of vertices at which clusters take over from sweeps
+MOMENTUM = 0.95
+MOMENTUM_TURNS = 200
+PATIENCE = 8  # turns with no better bound before momentum restarts
+WORK_A_STEP = 1 << 21  # table entries between looks at the clock
 TWO_THREADS = 3000  # vertices in a sweep from which a second thread pays
 LAST_RESORT_SECONDS = 60.0  # for HiGHS and long sweeps, where the caller sets no time limit
 
@@ -82,7 +90,7 @@ class Relaxation:
         clusters = Clusters.none(n, len(price))
         if effort >= Effort.LONG_SWEEPS:
             self._lower_with_momentum(model, clusters, enough)
-        self._lower(model, clusters, passes, 0 if effort == Effort.SWEEPS else 4, enough)
+        self._lower(model, clusters, passes, 0 if effort == Effort.SWEEPS else ROUNDS, enough)
         wanted = effort > Effort.SWEEPS and best.sum() > enough
         return Evaluation(model, clusters, wanted and self._settle(model, clusters, effort))
 
@@ -93,11 +101,11 @@ class Relaxation:
         vertices, active = np.arange(self.layout.n), np.ones(self.layout.n, bool)
         size = len(vertices)
         for turn in range(rounds + 1):
-            self._sweep(model, clusters, vertices[:size], active, 4 if turn else passes, turn)
+            self._sweep(model, clusters, vertices[:size], active, PASSES if turn else passes, turn)
             if turn == rounds or model.best.sum() <= enough or self.clock.expired:
                 return
             size = prices.narrow(model, vertices, size, active)
-            if size <= len(vertices) / 8:
+            if size <= FEW_DISPUTED * len(vertices):
                 return
 
     def _lower_with_momentum(self, model: Model, clusters: Clusters, enough: float) -> None:
@@ -108,16 +116,16 @@ class Relaxation:
         vertices, active = np.arange(self.layout.n), np.ones(self.layout.n, bool)
         before = best = model.price.copy()
         lowest, run, unbeaten = math.inf, 0, 0
-        for turn in range(200):
+        for turn in range(MOMENTUM_TURNS):
             moved, before = model.price - before, model.price.copy()
-            model.price[:] += min(0.95, run / (run + 3)) * (moved - moved[model.twin]) / 2
+            model.price[:] += min(MOMENTUM, run / (run + 3)) * (moved - moved[model.twin]) / 2
             self._sweep(model, clusters, vertices, active, 2, turn)
             run, unbeaten = run + 1, unbeaten + 1
             if (bound := model.best.sum()) < lowest:
                 lowest, best, unbeaten = bound, model.price.copy(), 0
             if lowest <= enough or self.clock.expired:
                 break
-            if unbeaten == 8:
+            if unbeaten == PATIENCE:
                 model.price[:], run, unbeaten = best, 0, 0
         model.price[:] = best
 
@@ -142,14 +150,15 @@ class Relaxation:
         self.states.cursor[:] = 0
         steps = (1 + self.layout.n // 4000) * 8 ** (effort - 1)
         while steps > 0 and not self.clock.expired:
-            outcome = dp.settle(model, self.work, clusters, self.states, 1 << 21)
+            outcome = dp.settle(model, self.work, clusters, self.states, WORK_A_STEP)
             if outcome == dp.DONE:
                 return not clusters.abandoned.any()
             if outcome == dp.STUCK and effort == Effort.INTEGER:
                 self._hand_to_highs(model, clusters)
             elif outcome == dp.STUCK:
                 clusters.abandoned[clusters.members[: self.states.cursor[1]]] = True
-            steps -= effort < Effort.INTEGER
+            if effort < Effort.INTEGER:  # only the clock limits HiGHS
+                steps -= 1
         return False
 
     def _hand_to_highs(self, model: Model, clusters: Clusters) -> None:

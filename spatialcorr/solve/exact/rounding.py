@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Ints
-from spatialcorr.kernels import inlined, int64, kernel
+from spatialcorr.base.arrays import Bools, Ints
+from spatialcorr.base.compiling import inlined, int64, kernel
 from spatialcorr.solve.exact import prices
 from spatialcorr.solve.exact.model import IMPOSSIBLE, Model, Work
 from spatialcorr.solve.exact.relaxation import Effort, Evaluation, Relaxation

@@ -8,17 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialcorr.arrays import Bools, Floats
-from spatialcorr.feedback import progress
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.base.feedback import progress
 from spatialcorr.solve.chords import ceilings
 from spatialcorr.solve.exact.layout import Layout
 from spatialcorr.solve.exact.model import score_terms
 from spatialcorr.solve.exact.probe import Best, Probe
 from spatialcorr.solve.exact.relaxation import Clock, Effort, Evaluation, Relaxation
 from spatialcorr.solve.problem import FREE, Problem, Solution
-from spatialcorr.solve.scale import least_discrepancy
+from spatialcorr.solve.scale import discrepancy_floor
 
+# These affect only the speed, and so whether a proof comes in time. The bound is always valid.
 MOST_VISITS = 500
+USUAL_GAIN = 8  # pruning a real map cuts N about this many times
+SECANT_STEPS = 8
+NEAR = 0.1  # the log ratio of multipliers within which prices need no full pass
 
 
 @dataclass(eq=False)
@@ -48,7 +52,7 @@ class Search:
         self.probe = Probe(problem, self.relaxation, tolerance)
         self.points = [Point(0.0, self.probe.lines[0].log_degrees)]
         self._price = self.probe.opening_prices  # until there are points to start from
-        self._least = least_discrepancy(problem, layout.unit)
+        self._least = discrepancy_floor(problem, layout.unit)
         self._shift = problem.score_shift(layout.unit)
         self._effort = effort  # for new points
         self.keep_evaluations = False  # as `flip_bounds` needs
@@ -99,14 +103,14 @@ class Search:
         elif self.problem.max_removed is not None:
             multiplier = self.best.multiplier
         else:
-            multiplier = 8 * self.best.multiplier  # pruning a real map cuts N about tenfold
+            multiplier = USUAL_GAIN * self.best.multiplier
             for _ in range(2):
                 terms = score_terms(self.relaxation.degree, multiplier)
                 model = self.relaxation.evaluate(terms, self._price, passes, Effort.SWEEPS).model
                 self._price, passes = model.price, 2
                 discrepancy = self.relaxation.layout.totals(model.side)[1]
                 multiplier = self.n / max(discrepancy, self.n / multiplier / 10)
-        for _ in range(8):
+        for _ in range(SECANT_STEPS):
             self._visit(multiplier, self._effort, passes)
             here, rise = math.log(multiplier), math.log(self.best.multiplier / multiplier)
             slope = -1.0 if last is None else (rise - last[1]) / (here - last[0])
@@ -185,7 +189,7 @@ class Search:
         if below and above:
             share = (multiplier - below[0][0]) / (above[0][0] - below[0][0])
             price = price + share * (above[0][1] - price)
-        return price, 0 if distance < 0.1 else 2
+        return price, 0 if distance < NEAR else 2
 
     def _visit(self, multiplier: float, effort: Effort, passes: int = 4) -> None:
         """Bound g at one multiplier. Far from the peak, a loose bound is enough."""

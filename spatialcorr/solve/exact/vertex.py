@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from spatialcorr.kernels import flag, helper, inlined, int64, uint64
+from spatialcorr.base.compiling import flag, helper, inlined, int64, uint64
 from spatialcorr.solve.exact.model import IMPOSSIBLE, MOST_INNER, Model, Work
 from spatialcorr.solve.problem import FREE, KEEP
 

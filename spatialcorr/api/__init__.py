@@ -1,0 +1,1 @@
+"""What Python programs call: the whole jobs and what they return."""

@@ -1,0 +1,67 @@
+"""The whole jobs, as Python calls them. Each argument matches the flag of that name."""
+
+from __future__ import annotations
+
+from spatialcorr.api.study import Study
+from spatialcorr.jobs.prune import find_best
+from spatialcorr.jobs.validate import find_recommended
+from spatialcorr.settings.jobs import PruneSettings, ValidateSettings
+from spatialcorr.settings.options import takes
+from spatialcorr.settings.saving import Saving
+
+
+@takes(PruneSettings, elsewhere=Saving)
+def prune(settings: PruneSettings) -> Study:
+    """Find the best W, with a proof, as `spatialcorr prune` does.
+
+    Give `observed` with `expected` or `population`, or else `value`. Maps and tables may be files,
+    GeoDataFrames or DataFrames, and `keep` and `remove` files or lists of pairs.
+
+    Returns
+    -------
+    Study
+        Its `result` is the W, and its `save` writes the command's folder.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used. The message says what to do.
+
+    Examples
+    --------
+    >>> prune("data/nc_sids.geojson", id="FIPS", observed="SID74", population="BIR74")
+    Regions     100
+    Borders     112 of 231 removed (48%)
+    Score       -166.41340, proven optimal
+    Islands     0
+    Components  1 before, 8 after
+    """
+    return Study(find_best(settings))
+
+
+@takes(ValidateSettings, elsewhere=Saving)
+def validate(settings: ValidateSettings) -> Study:
+    """Compare candidate matrices on held-out counts, and give the one to use.
+
+    In each of `splits` rounds, 30% of one period's cases are held out, each candidate W is learnt
+    without them, and a Poisson Leroux CAR model predicts them. A candidate is recommended only if
+    it beats keeping all borders by two standard errors.
+
+    Returns
+    -------
+    Study
+        Its `validation` is the comparison, and its `result` the recommended W, learnt from all the
+        data.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used, or the counts cannot be split.
+
+    Examples
+    --------
+    >>> study = validate("data/nc_sids.geojson", id="FIPS", observed="SID74", population="BIR74")
+    >>> study.summary["recommended"]
+    'all borders'
+    """
+    return Study(find_recommended(settings))

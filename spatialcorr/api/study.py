@@ -1,0 +1,135 @@
+"""What a whole job returns."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from matplotlib.axes import Axes
+
+from spatialcorr.api.mesh import Mesh
+from spatialcorr.assess.support import Stability
+from spatialcorr.base.facts import Described, Facts
+from spatialcorr.base.feedback import InputError
+from spatialcorr.jobs.findings import Findings
+from spatialcorr.outputs.catalogue import plots_of
+from spatialcorr.outputs.saving import save
+from spatialcorr.outputs.summary import summarise
+from spatialcorr.outputs.view import View
+from spatialcorr.outputs.words import facts_of
+from spatialcorr.pruning.result import Result
+from spatialcorr.settings.options import method_takes
+from spatialcorr.settings.saving import Saving
+
+
+class Study(Described):
+    """What `prune` or `validate` found. A part that was not asked for is None."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, self._view = findings, View(findings)
+
+    @cached_property
+    def result(self) -> Result:
+        """The W to use."""
+        return Result(self._findings.pruning)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Everything that was assumed, repaired or left out."""
+        return self._findings.warnings
+
+    @property
+    def regions(self) -> gpd.GeoDataFrame:
+        """A row a region in W's order, indexed by id, with the columns of regions.csv."""
+        return self._view.regions
+
+    @property
+    def borders(self) -> gpd.GeoDataFrame:
+        """The rows of borders.csv, each with its line in the map's coordinate system."""
+        return self._view.borders
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return summarise(self._findings)
+
+    @property
+    def stability(self) -> Stability | None:
+        """What resampling says about each border."""
+        return self._findings.stability
+
+    @property
+    def validation(self) -> pd.DataFrame | None:
+        """A row for each candidate W, with its score on held-out cases."""
+        return None if self._findings.validation is None else self._findings.validation.table
+
+    @property
+    def budget_curve(self) -> pd.DataFrame | None:
+        """The best score for each limit on removals."""
+        return self._findings.budget_curve
+
+    @cached_property
+    def by_period(self) -> dict[str, Result] | None:
+        """Each period's own W."""
+        found = self._findings.by_period
+        return None if found is None else {label: Result(each) for label, each in found.items()}
+
+    @cached_property
+    def mesh(self) -> Mesh | None:
+        """The triangles, where their graph was pruned."""
+        found, prepared = self._findings.triangles, self._findings.prepared
+        return (
+            None
+            if found is None
+            else Mesh(found.dual, prepared.borders.shapes, prepared.data.values)
+        )
+
+    @cached_property
+    def triangle_result(self) -> Result | None:
+        """The triangles' W, which is what the proof then concerns."""
+        found = self._findings.triangles
+        return None if found is None else Result(found.pruning)
+
+    def plot(self, kind: str = "removed", ax: Axes | None = None) -> Axes:
+        """Draw on `ax`, or on a new figure.
+
+        `kind` is `removed` (the borders over the choropleth), `before` or `after` (the graph),
+        `components`, or where the study has them `support`, `mesh`, `validation` or `budget`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        InputError
+            If the study has no such plot. The message lists those that it has.
+        """
+        if not isinstance(kind, str):
+            raise InputError("Pass the axes by name: study.plot(ax=ax).")
+        plots = {plot.kind: plot for plot in plots_of(self._view)}
+        if kind not in plots:
+            raise InputError(f"This study has no plot {kind!r}. Choose from {', '.join(plots)}.")
+        return plots[kind].draw(self._view, plots[kind].part(self._view), ax)
+
+    @method_takes(Saving)
+    def save(self, saving: Saving) -> Path:
+        """Write the results to a folder, whole or not at all.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written, or holds results and `overwrite` is not set.
+        """
+        return save(self._view, saving)
+
+    def _facts(self) -> Facts:
+        return facts_of(self._findings)

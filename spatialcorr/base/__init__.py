@@ -1,0 +1,1 @@
+"""What every other part leans on: feedback, wording, compilation and types."""

@@ -1,0 +1,29 @@
+"""Checks on the plain arguments that many functions take."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from spatialcorr.base.feedback import InputError
+
+
+def listed(items: Any) -> tuple[Any, ...]:
+    """A list, a single item, or one text with commas, as a tuple.
+
+    >>> listed("a, b"), listed(2020), listed(None)
+    (('a', 'b'), (2020,), ())
+    """
+    if isinstance(items, str):
+        return tuple(filter(None, map(str.strip, items.split(","))))
+    return () if items is None else tuple(items) if isinstance(items, Iterable) else (items,)
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not (
+        isinstance(value, numbers.Real) and least <= float(value) < math.inf and value % 1 == 0
+    ):
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(float(value))

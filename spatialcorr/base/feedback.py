@@ -1,0 +1,81 @@
+"""What the library tells its caller: errors, warnings and progress."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+Listener = Callable[[str, int, int | None], None]
+
+_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+_quiet: ContextVar[bool] = ContextVar("quiet", default=False)
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message says what was found, where, and what to do."""
+
+
+class SpatialcorrWarning(UserWarning):
+    """Something that was assumed, repaired or left out, or that limits what a result means."""
+
+
+def warn(message: str) -> None:
+    """Issue a warning, and add it to every open `collect_warnings` list."""
+    if _quiet.get():
+        return
+    for collected in _collectors.get():
+        if message not in collected:
+            collected.append(message)
+    warnings.warn(message, SpatialcorrWarning, stacklevel=_first_frame_outside())
+
+
+def _first_frame_outside() -> int:
+    """The stack level of the user's own call, which is where a warning should point."""
+    import inspect
+
+    package = str(Path(__file__).parent.parent)
+    frame, level = inspect.currentframe(), 0
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+@contextmanager
+def holding(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a context variable a value inside the block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather the text of each warning issued inside the block, once."""
+    collected: list[str] = []
+    with holding(_collectors, (*_collectors.get(), collected)):
+        yield collected
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Drop the warnings of a step that repeats one whose warnings were given."""
+    return holding(_quiet, True)
+
+
+def progress(stage: str, done: int = 0, total: int | None = None) -> None:
+    """Tell the listener, if there is one, what is under way and how much of it is done."""
+    listener = _listener.get()
+    if listener is not None:
+        listener(stage, done, total)
+
+
+def listen(listener: Listener | None) -> AbstractContextManager[None]:
+    """Send the progress made inside the block to `listener`, or with None to nobody."""
+    return holding(_listener, listener)

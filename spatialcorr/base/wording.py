@@ -1,0 +1,76 @@
+"""Pieces of messages, among them options as their reader would type them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
+from enum import Enum
+
+from spatialcorr.base.feedback import holding
+
+
+class Language(Enum):
+    PYTHON = "Python"
+    SHELL = "the command line"
+
+
+_language: ContextVar[Language] = ContextVar("language", default=Language.PYTHON)
+
+
+def speaking(language: Language) -> AbstractContextManager[None]:
+    """Word the messages that are made inside the block for a reader of this language."""
+    return holding(_language, language)
+
+
+def language() -> Language:
+    return _language.get()
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(name: str, value: object = None) -> str:
+    """An option, with a value if one is given, as the reader would type it.
+
+    >>> option("max_removed"), option("missing", "drop"), option("repair", False)
+    ('`max_removed`', 'missing="drop"', 'repair=False')
+    >>> with speaking(Language.SHELL):
+    ...     option("max_removed"), option("missing", "drop"), option("repair", False)
+    ('--max-removed', '--missing drop', '--no-repair')
+    """
+    if language() is Language.PYTHON:
+        if value is None:
+            return f"`{name}`"
+        return f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
+    if value is None or value is True:
+        return flag_of(name)
+    if value is False:
+        return flag_of(f"no_{name}")
+    return f'{flag_of(name)} "{value}"' if " " in str(value) else f"{flag_of(name)} {value}"
+
+
+def command(name: str) -> str:
+    """A whole job as the reader would call it."""
+    return f"`sc.{name}`" if language() is Language.PYTHON else f"`spatialcorr {name}`"
+
+
+def first_few(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, for a message.
+
+    >>> first_few(range(5), most=3)
+    '0, 1, 2 and 2 more'
+    """
+    names = [str(item) for item in items]
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    """A count with its noun, for a message.
+
+    >>> counted(1, "region has", "regions have"), counted(1200, "border")
+    ('1 region has', '1,200 borders')
+    """
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

@@ -1,0 +1,1 @@
+"""From a prepared map to findings, as plain data."""

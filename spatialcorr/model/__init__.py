@@ -1,0 +1,1 @@
+"""The statistical model of counts on a map."""

@@ -1,0 +1,1 @@
+"""From findings to files, pictures and words."""

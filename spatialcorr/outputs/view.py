@@ -1,0 +1,54 @@
+"""Findings as the tables and the scene that several outputs share, each made once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import geopandas as gpd
+import numpy as np
+
+from spatialcorr.jobs.findings import Findings
+from spatialcorr.outputs.tables import border_table, region_table
+
+if TYPE_CHECKING:
+    from spatialcorr.plot.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    findings: Findings
+
+    @cached_property
+    def regions(self) -> gpd.GeoDataFrame:
+        """A row a region in W's order, indexed by id."""
+        prepared = self.findings.prepared
+        table = region_table(self.findings.pruning, prepared.data.values)
+        if prepared.labels is not None:
+            table["label"] = prepared.labels.to_numpy()
+        return gpd.GeoDataFrame(table.set_index("id"), geometry=prepared.borders.shapes.array)
+
+    @cached_property
+    def borders(self) -> gpd.GeoDataFrame:
+        """A row a border, with its line in the map's coordinate system."""
+        found = self.findings
+        table = border_table(found.pruning, found.prepared.data.values)
+        if found.stability is not None:
+            table = table.join(found.stability.borders.drop(columns=["a", "b", "removed"]))
+        if found.enumeration is not None:
+            removed = [~each.kept for each in found.enumeration.candidates]
+            table["share_removed"] = np.mean(removed, axis=0)
+        return gpd.GeoDataFrame(table, geometry=found.prepared.borders.lines)
+
+    @cached_property
+    def scene(self) -> Scene:
+        from spatialcorr.plot.scene import Scene
+
+        inputs = self.findings.prepared.inputs
+        # Without covariates the fitted counts are the expected ones, rescaled to the same total.
+        label = inputs.value or (
+            "log(observed / fitted)" if inputs.covariates else "log risk, relative to the whole map"
+        )
+        pairs = self.findings.pruning.whole.pairs
+        return Scene(self.regions, self.borders, pairs, label, not inputs.value)

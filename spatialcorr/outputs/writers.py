@@ -1,0 +1,102 @@
+"""The outputs that take more than a line to write."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from spatialcorr.assess.support import Stability
+from spatialcorr.base.feedback import quietly
+from spatialcorr.export.lines import write_geojson, write_geopackage
+from spatialcorr.export.text import write_table
+from spatialcorr.export.weights import chosen_formats, write_each
+from spatialcorr.jobs.findings import Enumeration, Triangles
+from spatialcorr.outputs.tables import border_table, region_table
+from spatialcorr.outputs.view import View
+from spatialcorr.pruning.result import Pruning, pruning_of
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A folder that is being filled."""
+
+    view: View
+    folder: Path
+    formats: list[str]
+
+    def table(self, table: pd.DataFrame, name: str) -> None:
+        write_table(table, self.folder / name)
+
+    def other_matrix(self, pruning: Pruning, stem: str, formats: list[str] | None = None) -> None:
+        with quietly():  # what the formats have to say was said of the main W
+            write_each(pruning.pruned, self.folder / stem, formats or self.formats)
+
+
+def weights(draft: Draft, pruning: Pruning) -> None:
+    write_each(pruning.pruned, draft.folder / "weights", draft.formats)
+
+
+def regions(draft: Draft, rows: gpd.GeoDataFrame) -> None:
+    table = rows.drop(columns="geometry").reset_index()
+    draft.table(table[["index", *table.columns.drop("index")]], "regions.csv")
+
+
+def borders(draft: Draft, rows: gpd.GeoDataFrame) -> None:
+    draft.table(rows.drop(columns="geometry"), "borders.csv")
+    write_geojson(rows[rows.removed], draft.folder / "removed.geojson")
+    write_geopackage(rows, draft.folder / "borders.gpkg")
+
+
+def supported(draft: Draft, stability: Stability) -> None:
+    draft.other_matrix(pruning_of(stability.supported), "supported/weights")
+
+
+def triangles(draft: Draft, found: Triangles) -> None:
+    table, values = found.dual.table, found.dual.values
+    with quietly():
+        possible = chosen_formats("all", len(table))
+    formats = [name for name in draft.formats if name in possible]
+    draft.other_matrix(found.pruning, "triangles/weights", formats)
+    places = table[["region", "across"]].reset_index(drop=True)
+    draft.table(region_table(found.pruning, values).join(places), "triangles/triangles.csv")
+    draft.table(border_table(found.pruning, values), "triangles/edges.csv")
+    write_geopackage(table.reset_index(), draft.folder / "triangles" / "triangles.gpkg")
+
+
+def periods(draft: Draft, by_period: dict[str, Pruning]) -> None:
+    grid, places = draft.view.findings.prepared.data.grid, []
+    for at, (label, pruning) in enumerate(by_period.items()):
+        # The number keeps apart labels that differ only in case or in replaced characters.
+        folder = f"periods/{at + 1}_{re.sub(r'[^A-Za-z0-9-]', '_', label)[:40]}"
+        draft.other_matrix(pruning, f"{folder}/weights")
+        draft.table(region_table(pruning, grid[:, at]), f"{folder}/regions.csv")
+        draft.table(border_table(pruning, grid[:, at]), f"{folder}/borders.csv")
+        places.append(f"{folder}/weights.gal")
+    draft.table(_listing("period", by_period, places), "periods.csv")
+
+
+def runners_up(draft: Draft, listing: Enumeration) -> None:
+    ranks = {str(rank): each for rank, each in enumerate(listing.candidates, 1)}
+    stems = [f"candidates/weights_{rank.zfill(len(str(len(ranks))))}" for rank in ranks]
+    for stem, pruning in zip(stems, listing.candidates, strict=True):
+        draft.other_matrix(pruning, stem)
+    draft.table(_listing("rank", ranks, [f"{stem}.gal" for stem in stems]), "candidates.csv")
+
+
+def _listing(name: str, prunings: dict[str, Pruning], places: list[str]) -> pd.DataFrame:
+    rows = [
+        {
+            name: key,
+            "removed": each.n_removed,
+            "score": each.solution.score,
+            "upper_bound": each.solution.upper_bound,
+            "optimal": each.solution.optimal,
+            "weights": place,
+        }
+        for (key, each), place in zip(prunings.items(), places, strict=True)
+    ]
+    return pd.DataFrame(rows)

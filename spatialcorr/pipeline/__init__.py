@@ -1,1 +1,0 @@
-"""The whole jobs, from files to a study."""

@@ -1,0 +1,1 @@
+"""From what the settings say to read, to a map with its counts."""

@@ -1,0 +1,1 @@
+"""Choosing a graph's borders, in the user's own ids."""

@@ -1,0 +1,132 @@
+"""A graph with its constraints and method, ready to be solved for any values."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from spatialcorr.base.arguments import whole_number
+from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.graphs.adjacency import Adjacency
+from spatialcorr.graphs.convert import border_numbers
+from spatialcorr.solve import methods
+from spatialcorr.solve.problem import FREE, KEEP, REMOVE, Problem, Solution
+
+# These two affect only warnings.
+MOSTLY_TIED = 0.5  # the share of kept borders between equal values that calls for one
+WILD = 50  # how far from the median a value is suspect, in spans of the middle 80%
+
+
+class Solver(Protocol):
+    """Whatever chooses the regions' borders for any values."""
+
+    def solve(self, values: Floats) -> Solution: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Pruner:
+    adjacency: Adjacency
+    fixed: Ints
+    max_removed: int | None = None
+    method: str = "auto"
+    time_limit: float | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        adjacency: Adjacency,
+        max_removed: int | None = None,
+        method: str = "auto",
+        time_limit: float | None = None,
+        keep: Iterable[Any] = (),
+        remove: Iterable[Any] = (),
+    ) -> Pruner:
+        """Refuse a request that no set of borders can meet."""
+        if not len(adjacency.pairs):
+            raise InputError(
+                "No two regions share a border, so there is nothing to prune. If they should, "
+                f"close the gaps between them with {option('snap')}."
+            )
+        if time_limit is not None and not (
+            isinstance(time_limit, numbers.Real) and float(time_limit) >= 0
+        ):
+            raise InputError(f"The time limit must be zero or more seconds, not {time_limit!r}.")
+        if time_limit is not None and method != "auto":
+            warn(f"The time limit applies to {option('method', 'auto')} only, not to {method}.")
+        kept, gone = (
+            border_numbers(adjacency, keep, option("keep")),
+            border_numbers(adjacency, remove, option("remove")),
+        )
+        if len(both := np.intersect1d(kept, gone)):
+            pairs = Adjacency(adjacency.ids, adjacency.pairs[both]).id_pairs()
+            raise InputError(
+                f"These borders are in both {option('keep')} and {option('remove')}:"
+                f" {first_few(f'{a}-{b}' for a, b in pairs)}. Take each out of one list."
+            )
+        fixed = np.full(len(adjacency.pairs), FREE, np.int8)
+        fixed[kept], fixed[gone] = KEEP, REMOVE
+        decided = Problem(adjacency.pairs, np.zeros(len(adjacency.ids)), fixed)
+        if len(alone := decided.stranded(decided.largest)):
+            raise InputError(
+                f"Removing those borders would leave {counted(len(alone), 'region')} alone: "
+                f"{first_few(adjacency.ids[alone])}. Leave each at least one neighbour."
+            )
+        return cls(adjacency, fixed, None, method, time_limit).with_budget(max_removed)
+
+    def with_budget(self, max_removed: int | None) -> Pruner:
+        if max_removed is not None:
+            max_removed = whole_number(max_removed, option("max_removed"), 0)
+            if (forced := int((self.fixed == REMOVE).sum())) > max_removed:
+                raise InputError(
+                    f"{option('remove')} lists {counted(forced, 'border')}, and they count toward"
+                    f" {option('max_removed')}, which is {max_removed}. Raise it to {forced} or"
+                    " more."
+                )
+        return replace(self, max_removed=max_removed)
+
+    def problem(self, values: Floats) -> Problem:
+        return Problem(self.adjacency.pairs, values, self.fixed, self.max_removed)
+
+    def solve(self, values: Floats) -> Solution:
+        return methods.solve(self.problem(values), self.method, self.time_limit)
+
+    def ranked(self, values: Floats, within: float) -> Iterator[Solution]:
+        if not (isinstance(within, numbers.Real) and within >= 0):
+            raise InputError(f"{option('within')} must be zero or more, not {within!r}.")
+        return methods.ranked(self.problem(values), self.method, within)
+
+    def warn_of_limits(self, values: Floats, solution: Solution) -> None:
+        """Warn of what limits the meaning of a solution."""
+        tied = self.problem(values).difference[solution.kept] == 0
+        if solution.score == math.inf:
+            warn(
+                "Every region has a neighbour with exactly its own value, so the score is infinite "
+                "once unequal neighbours are parted. The result only retraces those ties and says "
+                "little about risk. Use unrounded values, or counts with their expected counts."
+            )
+        elif tied.mean() > MOSTLY_TIED:
+            warn(
+                f"{tied.mean():.0%} of the kept borders join exactly equal values, so the result "
+                "mostly follows those ties. Use unrounded values, or counts over a longer time."
+            )
+        low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+        if high > low and (wild := np.abs(values - middle) > WILD * (high - low)).any():
+            cells = zip(self.adjacency.ids[wild], values[wild], strict=True)
+            warn(
+                "These values lie so far from the rest that they decide the result:"
+                f" {first_few(f'{id} ({value:g})' for id, value in cells)}. Check for a code that"
+                " means missing."
+            )
+        if self.method == "auto" and not solution.optimal:
+            warn(
+                "The search ended without a proof. The matrix is valid, and the best score is at "
+                f"most {solution.upper_bound - solution.score:.3g} higher. A longer time limit, or "
+                "a limit on removals, may close the gap."
+            )

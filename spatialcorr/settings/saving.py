@@ -1,0 +1,55 @@
+"""What to write, and where."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated
+
+from spatialcorr.settings.inputs import FilePath
+from spatialcorr.settings.options import Heading, Option, Repeat, Settings
+
+OUTPUT = Heading.OUTPUT
+
+
+@dataclass(frozen=True, eq=False)
+class Saving(Settings):
+    folder: Annotated[
+        FilePath, Option(OUTPUT, "The folder for the results.", "DIR", flag="-o --output")
+    ]
+    _: KW_ONLY
+    formats: Annotated[
+        Iterable[str] | str,
+        Option(
+            OUTPUT,
+            "Formats of W besides GAL: any of inla,bugs,stan,mtx,csv,parquet, or all.",
+            "LIST",
+            Repeat.ADDS,
+            "--format",
+        ),
+    ] = "gal"
+    map_formats: Annotated[
+        Iterable[str] | str,
+        Option(OUTPUT, "Any of png,svg,pdf, or none.", "LIST", Repeat.ADDS, "--map-format"),
+    ] = "png"
+    more_maps: Annotated[
+        bool, Option(OUTPUT, "Also draw the graph before and after, and its components.")
+    ] = False
+    report: Annotated[bool, Option(OUTPUT, "Write report.html, as is the default.")] = True
+    overwrite: Annotated[
+        bool, Option(OUTPUT, "Replace earlier results in the folder. Other files stay.")
+    ] = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckPicture(Settings):
+    output: Annotated[
+        str | None,
+        Option(
+            OUTPUT,
+            "A file or folder for the picture, check.png by default.",
+            "PATH",
+            flag="-o --output",
+        ),
+    ] = None
+    overwrite: Annotated[
+        bool, Option(OUTPUT, "Replace a file of that name even if it is not an earlier check's.")
+    ] = False
