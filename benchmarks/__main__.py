@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import solver, workflow
+from benchmarks import solver, tables, workflow
 from benchmarks.measure import Target, markdown
 from spatialcorr.plot.layers import offscreen
 
@@ -26,6 +26,7 @@ SUITES = {
         solver.families,
         solver.budgets,
         solver.paper,
+        tables.reading,
         workflow.repair,
         workflow.trust,
         workflow.exports,
@@ -34,7 +35,7 @@ SUITES = {
 }
 
 
-def plot(tables: dict[str, pd.DataFrame], path: str) -> None:
+def plot(found: dict[str, pd.DataFrame], path: str) -> None:
     figure = offscreen((6.5, 4))
     ax = figure.add_subplot(xscale="log", yscale="log", xlabel="Regions", ylabel="Seconds")
     series = {
@@ -43,9 +44,9 @@ def plot(tables: dict[str, pd.DataFrame], path: str) -> None:
         "seconds": ("Proven optimum", "#0072b2"),
     }
     for column, (label, colour) in series.items():
-        ax.plot("regions", column, "-", data=tables["Generated maps"], color=colour, label=label)
+        ax.plot("regions", column, "-", data=found["Generated maps"], color=colour, label=label)
         ax.plot(
-            "regions", column, "o", data=tables["Real maps"], color=colour, label="", markersize=4
+            "regions", column, "o", data=found["Real maps"], color=colour, label="", markersize=4
         )
     ax.legend(frameon=False, title="Lines: generated maps. Dots: real maps.", alignment="left")
     ax.spines[["top", "right"]].set_visible(False)
@@ -63,17 +64,17 @@ def main() -> int:
         f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python "
         f"{platform.python_version()}"
     )
-    targets, tables = [], {}
+    targets, found = [], {}
     for name in options.only:
         for section in SUITES[name](options.maps):
             if isinstance(section, Target):
                 targets.append(section)
             else:
-                tables[section[0]] = section[1]
+                found[section[0]] = section[1]
                 print(f"\n## {section[0]}\n\n{markdown(section[1])}", flush=True)
     print(f"\n## Targets\n\n{markdown(pd.DataFrame(target.row for target in targets))}")
     if options.plot:
-        plot(tables, options.plot)
+        plot(found, options.plot)
     return int(not all(target.met for target in targets))
 
 

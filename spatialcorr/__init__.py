@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from spatialcorr.base.version import __version__ as __version__
 
 _HOMES = {
-    "Counts": "inputs.counts",
+    "Counts": "inputs.counts.regression",
     "InputError": "base.feedback",
     "Mesh": "api.mesh",
     "Result": "pruning.result",
@@ -20,10 +20,10 @@ _HOMES = {
     "budget_curve": "pruning.optimisation",
     "contiguity": "graphs.contiguity",
     "enumerate_optima": "pruning.optimisation",
-    "fit_counts": "inputs.counts",
+    "fit_counts": "inputs.counts.regression",
     "optimise": "pruning.optimisation",
     "prune": "api.jobs",
-    "read_regions": "inputs.regions",
+    "read_regions": "inputs.maps.regions",
     "scaling_factors": "export.scaling",
     "score": "pruning.optimisation",
     "stability": "assess.support",
@@ -46,9 +46,9 @@ if TYPE_CHECKING:
     from spatialcorr.export.scaling import scaling_factors as scaling_factors
     from spatialcorr.export.weights import write_weights as write_weights
     from spatialcorr.graphs.contiguity import contiguity as contiguity
-    from spatialcorr.inputs.counts import Counts as Counts
-    from spatialcorr.inputs.counts import fit_counts as fit_counts
-    from spatialcorr.inputs.regions import read_regions as read_regions
+    from spatialcorr.inputs.counts.regression import Counts as Counts
+    from spatialcorr.inputs.counts.regression import fit_counts as fit_counts
+    from spatialcorr.inputs.maps.regions import read_regions as read_regions
     from spatialcorr.pruning.optimisation import budget_curve as budget_curve
     from spatialcorr.pruning.optimisation import enumerate_optima as enumerate_optima
     from spatialcorr.pruning.optimisation import optimise as optimise

@@ -41,3 +41,15 @@ def test_compilation_does_not_use_up_a_time_limit(monkeypatch):
         *np.zeros((2, 1), int), *np.zeros((3, 0)), np.zeros(0, int)
     )
     assert compiling.now() - before == 200  # of three ticks, one passed while compiling
+
+
+def test_a_cache_that_cannot_be_written_does_not_stop_a_run(monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "save", full)
+
+    def double(x):
+        return 2 * x
+
+    assert compiling.kernel(double)(4) == 8

@@ -20,7 +20,7 @@ from spatialcorr.base.arguments import whole_number
 from spatialcorr.base.arrays import Floats
 from spatialcorr.base.feedback import InputError
 from spatialcorr.base.wording import counted, first_few, option
-from spatialcorr.inputs.counts import Counts
+from spatialcorr.inputs.counts.regression import Counts
 from spatialcorr.model.leroux import Leroux
 from spatialcorr.pruning.pruner import Pruner
 

@@ -11,7 +11,9 @@ from scipy import special
 
 from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.base.feedback import InputError
-from spatialcorr.inputs.counts import Counts, log_ratios, period_means
+from spatialcorr.inputs.counts.regression import Counts, log_ratios, period_means
+
+LEVEL_ROUNDS = 100  # of proportional fitting, which needs only a few
 
 
 class Steps(NamedTuple):
@@ -43,6 +45,7 @@ class CountNoise:
     counts: Counts
     dispersion: float
     means: Floats
+    levelled: Floats  # the fitted counts, at each period's own level
 
     @classmethod
     def of(cls, counts: Counts, dispersion: float | None = None) -> CountNoise:
@@ -51,18 +54,17 @@ class CountNoise:
         In one period it cannot be told from true differences in risk, and is taken as 1.
         """
         observed, fitted = counts.observed, counts.fitted
+        fitted = _at_each_periods_level(observed, fitted)
         totals, exposures = (np.nansum(grid, axis=1, keepdims=True) for grid in (observed, fitted))
         if dispersion is None:
-            some = totals[:, 0] > 0
-            pooled = (fitted * totals / exposures)[some]
-            freedom = np.count_nonzero(~np.isnan(pooled)) - len(pooled)
-            pearson = np.nansum((observed[some] - pooled) ** 2 / pooled)
-            dispersion = max(1.0, float(pearson / freedom)) if freedom else 1.0
+            dispersion = _dispersion(observed, fitted)
         if not 1 <= dispersion < math.inf:
             raise InputError(f"The dispersion must be 1 (Poisson) or more, not {dispersion}.")
         # A count of zero would never vary, so it gets its region's rate, up to half a case.
         floor = np.minimum(fitted * (totals + 0.5) / (exposures + 0.5), 0.5)
-        return cls(counts, dispersion, np.nan_to_num(np.where(observed == 0, floor, observed)))
+        return cls(
+            counts, dispersion, np.nan_to_num(np.where(observed == 0, floor, observed)), fitted
+        )
 
     @property
     def values(self) -> Floats:
@@ -81,7 +83,7 @@ class CountNoise:
         Given the pair's total, the first count is binomial. Counts are deflated by the dispersion.
         """
         totals = np.nansum(self.counts.observed, axis=1)[pairs]
-        exposures = np.nansum(self.counts.fitted, axis=1)[pairs]
+        exposures = np.nansum(self.levelled, axis=1).clip(1e-300)[pairs]
         step = np.log((totals + 0.5) / exposures) @ [1, -1]
         error = np.sqrt(self.dispersion * (1 / (totals + 0.5)).sum(axis=1))
         own, share = totals / self.dispersion, exposures / exposures.sum(axis=1, keepdims=True)
@@ -90,3 +92,33 @@ class CountNoise:
 
 
 Noise = NormalNoise | CountNoise
+
+
+def _at_each_periods_level(observed: Floats, fitted: Floats) -> Floats:
+    """The fitted counts times a level for each period, as fitted beside one for each region.
+
+    A trend or a wave that all regions share is then no noise.
+    """
+    if observed.shape[1] == 1:
+        return fitted
+    level = np.ones(observed.shape[1])
+    for _ in range(LEVEL_ROUNDS):
+        risk = np.nansum(observed, axis=1) / np.nansum(fitted * level, axis=1).clip(1e-300)
+        before, level = (
+            level,
+            np.nansum(observed, axis=0) / np.nansum(fitted * risk[:, None], axis=0).clip(1e-300),
+        )
+        if np.allclose(level, before, rtol=1e-9):
+            break
+    levelled = fitted * level
+    return np.asarray(levelled * (np.nansum(observed) / np.nansum(levelled).clip(1e-300)))
+
+
+def _dispersion(observed: Floats, levelled: Floats) -> float:
+    """Pearson's statistic over its degrees of freedom, about a risk for each region."""
+    risk = np.nansum(observed, axis=1) / np.nansum(levelled, axis=1).clip(1e-300)
+    means = levelled * risk[:, None]
+    used = means > 0
+    freedom = used.sum() - used.any(axis=1).sum() - used.any(axis=0).sum() + 1
+    pearson = np.sum((observed - means)[used] ** 2 / means[used])
+    return max(1.0, float(pearson / freedom)) if freedom > 0 else 1.0

@@ -16,7 +16,7 @@ from spatialcorr.base.facts import Described, Facts
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs.convert import as_adjacency, as_values, positions_of
-from spatialcorr.inputs.counts import Counts
+from spatialcorr.inputs.counts.regression import Counts
 from spatialcorr.pruning.pruner import Pruner, Solver
 from spatialcorr.pruning.result import Pruning, Result
 from spatialcorr.settings.jobs import FDR, REPLICATES, WELL_SUPPORTED

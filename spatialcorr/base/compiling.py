@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
@@ -36,9 +38,20 @@ def _compiled(function: F, **options: Any) -> F:
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It must return a scalar, or Ctrl-C gets garbled."""
     try:
-        return _compiled(function, cache=True)
+        compiled: Any = _compiled(function, cache=True)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return _compiled(function)
+    # numba gives no public way to carry on where its cache cannot be written, as on a full disk.
+    cache = getattr(compiled, "_cache", None)
+    if cache is not None:
+        cache.save_overload = _even_if_unsaved()(cache.save_overload)
+    return cast(F, compiled)
+
+
+@contextmanager
+def _even_if_unsaved() -> Iterator[None]:
+    with contextlib.suppress(OSError):
+        yield
 
 
 def helper(function: F) -> F:

@@ -14,7 +14,9 @@ Listener = Callable[[str, int, int | None], None]
 
 _collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
 _quiet: ContextVar[bool] = ContextVar("quiet", default=False)
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
+
+SAVED = "Saved"  # the stage of progress from which the results are in place
 
 
 class InputError(ValueError):
@@ -70,12 +72,11 @@ def quietly() -> AbstractContextManager[None]:
 
 
 def progress(stage: str, done: int = 0, total: int | None = None) -> None:
-    """Tell the listener, if there is one, what is under way and how much of it is done."""
-    listener = _listener.get()
-    if listener is not None:
+    """Tell the listeners what is under way and how much of it is done."""
+    for listener in _listeners.get():
         listener(stage, done, total)
 
 
 def listen(listener: Listener | None) -> AbstractContextManager[None]:
-    """Send the progress made inside the block to `listener`, or with None to nobody."""
-    return holding(_listener, listener)
+    """Send the progress made inside the block to `listener` too, or with None to nobody."""
+    return holding(_listeners, () if listener is None else (*_listeners.get(), listener))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import signal
 import sys
@@ -13,10 +14,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from spatialcorr.base.facts import as_lines
-from spatialcorr.base.feedback import InputError, progress
+from spatialcorr.base.feedback import SAVED, InputError, listen, progress, warn
 from spatialcorr.base.version import __version__
 from spatialcorr.base.wording import Language, speaking
-from spatialcorr.cli.options import Command, Flag, parameters_of, settings_from
+from spatialcorr.cli.options import REPEATED, Command, Flag, parameters_of, settings_from
+from spatialcorr.cli.suggestion import command_line
 from spatialcorr.cli.terminal import say, showing_feedback, tolerate_any_text
 from spatialcorr.settings.inputs import Inputs
 from spatialcorr.settings.jobs import (
@@ -60,7 +62,9 @@ def _run(find: Callable[[], Findings], given: dict[str, Any]) -> None:
     saving = settings_from(given, Saving)
     with showing_feedback():
         check_saving(saving)
+        repeated = _warn_of_repeated_flags()
         findings = find()
+        findings = replace(findings, warnings=[*repeated, *findings.warnings])
         folder = save(
             View(findings), replace(saving, map_formats="none") if given["no_map"] else saving
         )
@@ -69,12 +73,19 @@ def _run(find: Callable[[], Findings], given: dict[str, Any]) -> None:
     say(f"\nThe results are in {folder}. Start with {folder / first}.")
 
 
+def _warn_of_repeated_flags() -> list[str]:
+    notes: list[str] = click.get_current_context().meta.get(REPEATED, [])
+    for note in notes:
+        warn(note)
+    return notes
+
+
 @_job_command("prune", PruneSettings)
 def prune(**given: Any) -> None:
     """Find the best W, with a proof and a map.
 
-    BOUNDARIES is a Shapefile, GeoJSON, TopoJSON, GeoPackage, GeoParquet or FlatGeobuf file, or a
-    zip of one. Give --observed with --expected or --population, or else --value.
+    BOUNDARIES is a Shapefile, GeoPackage, GeoJSON or other boundary file, or a zip of one.
+    Give --observed with --expected or --population, or else --value.
     """
     from spatialcorr.jobs.prune import find_best
 
@@ -102,9 +113,13 @@ def enumerate_(**given: Any) -> None:
 
 @commands.command(cls=Command, params=[*parameters_of(Inputs, CheckPicture), NO_MAP])
 def check(**given: Any) -> None:
-    """Say what is wrong with the map and the table."""
+    """Say what is wrong with the files, and which command to run.
+
+    Give the map and --data alone, and it works out the ids, the layout and the likely columns.
+    """
     with showing_feedback(notes=False):
         progress("Starting")
+        repeated = _warn_of_repeated_flags()
         from spatialcorr.jobs.check import diagnose
         from spatialcorr.outputs.diagnosis import draw_diagnosis
 
@@ -112,23 +127,37 @@ def check(**given: Any) -> None:
         diagnosis, place = diagnose(inputs), Path(target.output or ".").expanduser()
         picture = None if given["no_map"] else draw_diagnosis(diagnosis, place, target.overwrite)
     say(as_lines(diagnosis.facts) + "\n")
-    for note in diagnosis.notes:
+    for note in (*repeated, *diagnosis.notes):
         say(note, "Note: ")
     for problem in diagnosis.problems:
         say(problem, "Problem: ")
     where = f" See {picture}." if picture else ""
+    if diagnosis.guesses:
+        say(f"\nGuessed from the columns' names and values:\n{as_lines(diagnosis.guesses)}")
+    if diagnosis.suggested is not None:
+        once = "Once the problems above are settled, and if" if diagnosis.problems else "If"
+        say(
+            f"\n{once} that is right, this finds W:\n\n "
+            f" {command_line('prune', diagnosis.suggested)}\n"
+        )
+        if diagnosis.suggested.has_counts:
+            say(
+                "For a risk map and the W that predicts best, write smooth in place of"
+                f" prune.{where}"
+            )
     if diagnosis.problems:
         raise InputError(f"The files cannot be pruned as they are.{where}")
-    if inputs.value or inputs.observed:
+    if inputs.value or inputs.has_counts:
         say(f"Nothing here would stop a run.{where}")
-    else:
+    elif diagnosis.suggested is None:
         say(f"To check the counts too, add --observed with --expected or --population.{where}")
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and give its exit status."""
+    stages: set[str] = set()
     try:
-        with speaking(Language.SHELL):
+        with speaking(Language.SHELL), listen(lambda stage, *_: stages.add(stage)):
             return int(commands.main(arguments, "spatialcorr", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
@@ -136,19 +165,35 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         say(str(error), "Error: ", error=True)
         return BAD_INPUT
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        advice = (
+            "Check that there is free space in the temporary folder (TMPDIR) and your home folder."
+        )
+        say(f"{error.strerror or error}{place}. {advice}", "Error: ", error=True)
+        return 1
     except MemoryError:
         say("This computer ran out of memory. Try a part of the map.", "Error: ", error=True)
         return 1
     except (click.Abort, KeyboardInterrupt):
-        say("Interrupted. Nothing was written.", error=True)
+        with contextlib.suppress(OSError):  # after a hang-up there is no terminal
+            saved = SAVED in stages
+            say(
+                "Interrupted."
+                f" {'The results had been saved in full' if saved else 'Nothing was written'}.",
+                error=True,
+            )
         return INTERRUPTED
 
 
 def main() -> NoReturn:
     tolerate_any_text()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stop in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
+        if signal.getsignal(stop) is not signal.SIG_IGN:  # as it is under nohup
+            signal.signal(stop, signal.default_int_handler)
     status = run()
     if status == INTERRUPTED:  # without waiting for threads that are still solving
-        sys.stdout.flush()
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
         os._exit(status)
     sys.exit(status)

@@ -12,6 +12,8 @@ from spatialcorr.settings.options import Declared, Heading, Repeat, Settings, op
 
 S = TypeVar("S", bound=Settings)
 
+REPEATED = "spatialcorr.repeated"  # where a command's context keeps its notes on repeated flags
+
 
 class Flag(click.Option):
     """An option that the help lists under a heading."""
@@ -53,13 +55,21 @@ def _flag(declared: Declared) -> Flag:
             [names, declared.name], about.heading, is_flag=True, default=default, help=about.help
         )
 
-    def combine(_: click.Context, flag: click.Parameter, given: tuple[Any, ...]) -> Any:
+    def combine(context: click.Context, flag: click.Parameter, given: tuple[Any, ...]) -> Any:
         if not given:
             return default
         if about.repeat is Repeat.ADDS:
             return ",".join(given)
+        if about.repeat is Repeat.EACH:
+            return given
         if about.repeat is Repeat.REFUSED and len(given) > 1:
             raise click.BadParameter("it takes one file. Put all the pairs in it.", param=flag)
+        if len(set(given)) > 1:
+            repeated = (
+                f"{flag.opts[-1]} was given more than once, and its last value is used:"
+                f" {given[-1]}."
+            )
+            context.meta.setdefault(REPEATED, []).append(repeated)
         return given[-1]
 
     kind: Any = declared.types[0] if declared.types in ((int,), (float,)) else str

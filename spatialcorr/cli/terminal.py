@@ -40,6 +40,8 @@ class _Display(logging.Handler):
         self.bar: Any = None
 
     def progress(self, stage: str, done: int, total: int | None) -> None:
+        if not sys.stderr.isatty():
+            return
         from tqdm import tqdm
 
         if stage != self.stage:
@@ -73,7 +75,7 @@ class _Display(logging.Handler):
 def showing_feedback(notes: bool = True) -> Iterator[None]:
     """Show the package's warnings as plain notes, and on a terminal its progress."""
     display, logger = _Display(), logging.getLogger("spatialcorr")
-    with warnings.catch_warnings(), listen(display.progress if sys.stderr.isatty() else None):
+    with warnings.catch_warnings(), listen(display.progress):
         warnings.simplefilter("ignore")
         if notes:
             warnings.simplefilter("default", SpatialcorrWarning)
@@ -83,7 +85,8 @@ def showing_feedback(notes: bool = True) -> Iterator[None]:
             yield
         finally:
             logger.removeHandler(display)
-            display.clear()
+            with contextlib.suppress(OSError):
+                display.clear()
 
 
 def tolerate_any_text() -> None:

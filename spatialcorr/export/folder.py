@@ -6,11 +6,13 @@ import contextlib
 import json
 import os
 import shutil
+import signal
+import threading
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
-from spatialcorr.base.feedback import InputError
+from spatialcorr.base.feedback import SAVED, InputError, progress
 from spatialcorr.base.wording import first_few, option
 
 SUMMARY = "summary.json"
@@ -73,23 +75,59 @@ def files_in(folder: Path) -> list[str]:
     )
 
 
-def _earlier_results(folder: Path) -> set[str]:
-    """The files inside the folder that its summary lists as written with it."""
+def _earlier_results(folder: Path, can_write: Callable[[str], bool]) -> set[str]:
+    """The files that the folder's summary lists, if it is ours and they are names that we write."""
     try:
-        names = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))["files"]
-        inside = (name for name in names if not Path(name).anchor and ".." not in Path(name).parts)
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        ours = type(summary["format_version"]) is int and isinstance(
+            summary["versions"]["spatialcorr"], str
+        )
+        names = (
+            summary["files"] if ours and {SUMMARY, "weights.gal"} <= set(summary["files"]) else []
+        )
         return {
-            name for name in inside if (folder / name).resolve().is_relative_to(folder.resolve())
+            name
+            for name in filter(can_write, names)
+            if (folder / name).parent.resolve().is_relative_to(folder.resolve())
         }
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()
 
 
+def is_one_of(path: Path, others: Collection[Path]) -> bool:
+    """Whether a path leads to the same file as one of the others, however each is spelt."""
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
+
+
 @contextlib.contextmanager
-def drafting(folder: Path, overwrite: bool, inputs: Collection[Path] = ()) -> Iterator[Path]:
+def _uninterrupted() -> Iterator[None]:
+    """Let a step finish before Ctrl-C or a hang-up takes effect."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    names = (name for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name))
+    handlers = {each: signal.getsignal(each) for each in (getattr(signal, name) for name in names)}
+    handlers = {each: handler for each, handler in handlers.items() if handler is not None}
+    caught: list[int] = []
+    for each in handlers:
+        signal.signal(each, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        for each, handler in handlers.items():
+            signal.signal(each, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+@contextlib.contextmanager
+def drafting(
+    folder: Path, overwrite: bool, inputs: Collection[Path], can_write: Callable[[str], bool]
+) -> Iterator[Path]:
     """An empty folder whose files become those of `folder` if the block succeeds.
 
-    Earlier results go, but the user's other files stay, and so do `inputs`.
+    Earlier results go, but the user's other files stay, and so do `inputs`. `can_write` says
+    whether a name is one that a result can have.
     """
     check_target(folder, overwrite)
     scratch = _nearest_existing(folder.absolute()) / _draft_name()
@@ -97,24 +135,31 @@ def drafting(folder: Path, overwrite: bool, inputs: Collection[Path] = ()) -> It
         try:
             (scratch / "new").mkdir(parents=True)
             yield scratch / "new"
-            if folder.exists():
-                _exchange(scratch, folder, overwrite, {path.resolve() for path in inputs})
-            else:
-                folder.absolute().parent.mkdir(parents=True, exist_ok=True)
-                (scratch / "new").rename(folder)
+            with _uninterrupted():
+                if folder.exists():
+                    _exchange(
+                        scratch, folder, overwrite, inputs, _earlier_results(folder, can_write)
+                    )
+                else:
+                    folder.absolute().parent.mkdir(parents=True, exist_ok=True)
+                    (scratch / "new").rename(folder)
+                progress(SAVED)
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+            with _uninterrupted():
+                shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _exchange(scratch: Path, folder: Path, overwrite: bool, inputs: set[Path]) -> None:
+def _exchange(
+    scratch: Path, folder: Path, overwrite: bool, inputs: Collection[Path], earlier: set[str]
+) -> None:
     new = files_in(scratch / "new")
-    if needed := [name for name in new if (folder / name).resolve() in inputs]:
+    if needed := [name for name in new if is_one_of(folder / name, inputs)]:
         raise InputError(
-            f"The results would replace their own input, {folder / needed[0]}. Choose another "
-            "folder."
+            f"The results would replace their own input, {folder / needed[0]}. Choose another"
+            " folder."
         )
-    old = sorted(name for name in {*new, *_earlier_results(folder)} if (folder / name).is_file())
-    old = [name for name in old if (folder / name).resolve() not in inputs]
+    old = sorted(name for name in {*new, *earlier} if (folder / name).is_file())
+    old = [name for name in old if not is_one_of(folder / name, inputs)]
     if old and not overwrite:
         raise InputError(
             f"{folder} already holds {first_few(old)}. Pass {option('overwrite', True)} to replace"

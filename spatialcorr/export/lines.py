@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import io
 import json
 import warnings
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pyogrio
 import shapely
 
+from spatialcorr.base.feedback import warn
 from spatialcorr.export.text import json_ready, write_lines
-from spatialcorr.inputs.coordinates import rewrapped, units_of
+from spatialcorr.inputs.maps.coordinates import cut_at_180, rewrapped, units_of
 
 
 def write_geojson(borders: gpd.GeoDataFrame, path: Path) -> None:
     """In longitude and latitude, as GeoJSON requires, unless the map's own system is unknown."""
     lines = borders.geometry
-    if len(lines) and not units_of(lines).assumed:
-        lines = rewrapped(lines) if lines.crs.is_geographic else lines
-        lines = lines.to_crs(4326)
+    assumed = len(lines) and units_of(lines).assumed
+    if len(lines) and not assumed:
+        degrees = lines.to_crs(4326) if lines.crs.is_projected else rewrapped(lines).to_crs(4326)
+        if np.isfinite(degrees.get_coordinates()).all(axis=None):
+            lines = cut_at_180(degrees)
+        else:
+            warn(
+                f"Some of the map lies outside the coordinate system that it states, so {path.name}"
+                " is in the map's own coordinates, not in longitude and latitude. Check that"
+                " system."
+            )
     rows = borders.drop(columns=borders.geometry.name).to_dict("records")
     features = (
         f'{{"type":"Feature","properties":{json.dumps(json_ready(row))},"geometry":{line}}}'
@@ -29,12 +40,18 @@ def write_geojson(borders: gpd.GeoDataFrame, path: Path) -> None:
 
 
 def write_geopackage(layer: gpd.GeoDataFrame, path: Path) -> None:
-    """In the map's own coordinate system."""
+    """In the map's own coordinate system, or in none where the map's own was found to be wrong."""
+    if (
+        len(layer)
+        and layer.crs is not None
+        and layer.crs.is_geographic
+        and not units_of(layer.geometry).degrees
+    ):
+        layer = layer.set_crs(None, allow_override=True)
+    content = io.BytesIO()  # pyogrio takes some characters in a path for those of a URL or archive
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
-        try:
-            pyogrio.write_dataframe(
-                layer, path.absolute(), layer=path.stem, promote_to_multi=True, VERSION="1.3"
-            )
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            raise OSError(str(error)) from error
+        pyogrio.write_dataframe(
+            layer, content, path.stem, "GPKG", promote_to_multi=True, VERSION="1.3"
+        )
+    path.write_bytes(content.getbuffer())

@@ -7,10 +7,14 @@ from typing import Any
 from spatialcorr.base.wording import counted
 
 REFERENCES = (
-    "Lee D, Meeks K, Pettersson W (2021). Improved inference for areal unit count data using "
-    "graph-based optimisation. Statistics and Computing 31, 51.",
-    "Enright J, Lee D, Meeks K, Pettersson W, Sylvester J. The complexity of finding and "
-    "enumerating optimal subgraphs to represent spatial correlation.",
+    (
+        "Lee D, Meeks K, Pettersson W (2021). Improved inference for areal unit count data using "
+        "graph-based optimisation. Statistics and Computing 31, 51."
+    ),
+    (
+        "Enright J, Lee D, Meeks K, Pettersson W, Sylvester J. The complexity of finding and "
+        "enumerating optimal subgraphs to represent spatial correlation."
+    ),
 )
 
 
@@ -30,16 +34,17 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
     if options["value"]:
         text.append(f"Each region's value was {options['value']}.")
     else:
+        text += _counts(options)
         terms = (
             f" and the covariates {', '.join(options['covariates'])}"
             if options["covariates"]
             else ""
         )
         text.append(
-            f"We fitted a Poisson regression with an intercept{terms}, and the log of the "
-            f"{'expected count' if options['expected'] else 'population'} as offset. Each region's "
-            "value was the log ratio of its observed to its fitted count, with "
-            f"{options['pseudo_count']:g} added to both."
+            f"We fitted a Poisson regression with an intercept{terms}, and the log of the"
+            f" {'expected count' if options['expected'] or options['strata'] else 'population'} as"
+            " offset. Each region's value was the log ratio of its observed to its fitted count,"
+            f" with {options['pseudo_count']:g} added to both."
         )
     if periods := summary["periods"]:
         how = "averaged over the periods" if len(periods) > 1 else "those of the period"
@@ -73,6 +78,28 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
             f"rate of {100 * stability['fdr']:g}%."
         )
     return " ".join([*text, f"We used spatialcorr {summary['versions']['spatialcorr']}."])
+
+
+def _counts(options: dict[str, Any]) -> list[str]:
+    """How the counts and their expected values came from the tables."""
+    text, strata = [], " and ".join(options["strata"])
+    if options["count_rows"]:
+        text.append("Cases were counted from a line list.")
+    elif options["absent"] == "zero":
+        text.append("A region with no row or with a dash was taken to have no cases.")
+    if strata and options["population"]:
+        own = options["reference_rates"] is None
+        rates = (
+            "each stratum's rate over all the regions and periods studied"
+            if own
+            else "external reference rates"
+        )
+        text.append(
+            f"Expected counts were made by indirect standardisation for {strata}, from {rates}."
+        )
+    elif strata:
+        text.append(f"Observed and expected counts were summed over {strata}.")
+    return text
 
 
 def _search(summary: dict[str, Any]) -> str:

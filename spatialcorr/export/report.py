@@ -15,11 +15,11 @@ import pandas as pd
 import shapely
 from matplotlib.colors import to_hex
 
+from spatialcorr.base.arrays import Shapes
 from spatialcorr.base.facts import Facts
 from spatialcorr.base.wording import option
 from spatialcorr.export.methods_text import REFERENCES, methods_paragraph
 from spatialcorr.export.text import json_ready, write_lines
-from spatialcorr.inputs.regions import Shapes
 from spatialcorr.plot.scene import Scene
 
 GRID = 1 << 19  # coordinates become whole numbers up to this

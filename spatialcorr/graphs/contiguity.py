@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import gc
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.arrays import Floats, Ints, Shapes
 from spatialcorr.base.feedback import InputError, progress, warn
 from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs import repair as repairs
 from spatialcorr.graphs.adjacency import Adjacency
+from spatialcorr.graphs.gaps import Gap, find_gaps, suspect_width
 from spatialcorr.graphs.segments import Segments, pair_keys
-from spatialcorr.inputs.coordinates import unwrapped
-from spatialcorr.inputs.regions import Shapes, check_distinct, polygons, valid
+from spatialcorr.inputs.maps.coordinates import unwrapped
+from spatialcorr.inputs.maps.regions import check_distinct, polygons, valid
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -35,6 +36,7 @@ class Borders:
     lost: list[tuple[str, str]]
     invalid: list[str]
     snap: str | None  # in words; None without repair
+    gaps: list[tuple[str, str]] = field(default_factory=list)  # pairs that a thin gap keeps apart
 
     @cached_property
     def lines(self) -> gpd.GeoSeries:
@@ -138,43 +140,118 @@ def find_borders(
     if not repair:
         return Borders(plain, geometry, Segments.of(geometry.to_numpy()).shared(), [], [], [], None)
     geometry, invalid = valid(geometry)
-    distance, words = repairs.snapping_distance(geometry, snap)
-    segments, shapes = Segments.of(geometry.to_numpy()), geometry.to_numpy(copy=True)
-    cleaned = repairs.clean(geometry, segments, distance, corners=not rook)
-    before, after = segments.shared(), Segments.of(cleaned.shapes, cleaned.rows).shared()
-    found = Adjacency.from_pairs(ids, cleaned.rows[_libpysal_pairs(cleaned.shapes, rook)]).pairs
+    snapping, segments = repairs.Snapping.of(geometry, snap), Segments.of(geometry.to_numpy())
+    found = [_repaired(geometry, segments, plain, distance, rook) for distance in snapping.moves]
+    pairs, sides = np.concatenate([each.pairs for each in found]), found[-1].sides
+    gaps = find_gaps(segments, geometry.to_numpy(), np.sort(pairs))
+    if snapping.widest > snapping.moves[-1]:
+        pairs, sides = _across_gaps(
+            geometry, segments, _Repaired(pairs, sides, found[-1].shapes), gaps, snapping, rook
+        )
+    adjacency = Adjacency.from_pairs(ids, pairs)
+    gained, lost = _only_in(adjacency, plain), _only_in(plain, adjacency)
+    for change, why, changed in (
+        ("found", "that slivers, gaps or overlaps hid", gained),
+        ("dropped", "that had no shared line", lost),
+    ):
+        if changed:
+            warn(
+                f"Repairing the map (snapping within {snapping.words}) {change}"
+                f" {counted(len(changed), 'border')} {why}:"
+                f" {first_few((f'{a}-{b}' for a, b in changed), 5)}."
+            )
+    shapes = gpd.GeoSeries(found[-1].shapes, ids, geometry.crs)
+    open_gaps = _warn_of_gaps(
+        [gap for gap in gaps if gap.width > snapping.widest],
+        geometry,
+        len(adjacency.pairs),
+        snapping,
+    )
+    return Borders(adjacency, shapes, sides, gained, lost, invalid, snapping.words, open_gaps)
+
+
+class _Repaired(NamedTuple):
+    pairs: Ints
+    sides: tuple[Ints, Floats]
+    shapes: Shapes
+
+
+def _repaired(
+    geometry: gpd.GeoSeries, segments: Segments, plain: Adjacency, distance: float, rook: bool
+) -> _Repaired:
+    """The borders once the dirty places are cleaned, with vertices moved by up to `distance`."""
+    shapes, before = geometry.to_numpy(copy=True), segments.shared()
+    rows = repairs.dirty_regions(shapes, segments, distance, corners=not rook)
+    if repairs.can_clean():
+        cleaned = repairs.clean(geometry, rows, distance)
+        after = Segments.of(cleaned.shapes, cleaned.rows).shared()
+        found = Adjacency.from_pairs(
+            plain.ids, cleaned.rows[_libpysal_pairs(cleaned.shapes, rook)]
+        ).pairs
+    else:
+        cleaned = repairs.Cleaned(rows[:0], shapes[:0], np.empty((0, 2), np.int64))
+        found, after = repairs.contacts(shapes, rows, distance, plain.pairs)
     kept = plain.pairs
     if rook:
-        new = ~np.isin(pair_keys(found), pair_keys(kept))
-        length = repairs.lengths(found[new], after)
-        new[new] = repairs.only_corners(found[new], length, shapes, distance)
+        corner = ~np.isin(pair_keys(found), pair_keys(kept))
+        length = repairs.lengths(found[corner], after)
+        corner[corner] = repairs.only_corners(found[corner], length, shapes, distance)
         # Cleaning overrules an exact match only where it is too long to have been snapped away.
         length = repairs.lengths(kept, before)
         overruled = np.isin(kept, cleaned.rows).all(axis=1) & (length > 4 * distance)
-        found, kept = found[~new], kept[(length > 0) & ~overruled]
-    adjacency = Adjacency.from_pairs(ids, np.concatenate([kept, found, cleaned.swallowed]))
+        found, kept = found[~corner], kept[(length > 0) & ~overruled]
     shapes[cleaned.rows] = cleaned.shapes
     untouched = ~np.isin(pair_keys(before[0]), pair_keys(after[0]))
     sides = (
         np.concatenate([before[0][untouched], after[0]]),
         np.concatenate([before[1][untouched], after[1]]),
     )
-    gained, lost = _only_in(adjacency, plain), _only_in(plain, adjacency)
-    for change, pairs in (("found", gained), ("dropped", lost)):
-        if pairs:
-            why = (
-                "that slivers, gaps or overlaps hid"
-                if change == "found"
-                else "that had no shared line"
-            )
-            warn(
-                f"Repairing the map (snapping within {words}) {change}"
-                f" {counted(len(pairs), 'border')} {why}:"
-                f" {first_few((f'{a}-{b}' for a, b in pairs), 5)}."
-            )
-    return Borders(
-        adjacency, gpd.GeoSeries(shapes, ids, geometry.crs), sides, gained, lost, invalid, words
+    return _Repaired(np.concatenate([kept, found, cleaned.swallowed]), sides, shapes)
+
+
+def _across_gaps(
+    geometry: gpd.GeoSeries,
+    segments: Segments,
+    found: _Repaired,
+    gaps: list[Gap],
+    snapping: repairs.Snapping,
+    rook: bool,
+) -> tuple[Ints, tuple[Ints, Floats]]:
+    """The pairs and their sides, with those that face across a gap no wider than was asked for."""
+    shapes = geometry.to_numpy()
+    wider = find_gaps(segments, shapes, np.sort(found.pairs), snapping.limit)
+    closed = {(gap.a, gap.b): gap.sides for gap in (*wider, *gaps) if gap.width <= snapping.widest}
+    pairs = np.array(list(closed), np.int64).reshape(-1, 2)
+    owners = np.repeat(pairs, [len(line) for line in closed.values()], axis=0)
+    sides = (
+        np.concatenate([found.sides[0], owners]),
+        np.concatenate([found.sides[1], *closed.values()]),
     )
+    if not rook:
+        coast = np.unique(segments.owner[segments.loose()])
+        near = shapely.STRtree(shapes[coast]).query(shapes[coast], "dwithin", snapping.widest)
+        pairs = np.concatenate([pairs, coast[near.T]])
+    return np.concatenate([found.pairs, pairs]), sides
+
+
+def _warn_of_gaps(
+    gaps: list[Gap], geometry: gpd.GeoSeries, borders: int, snapping: repairs.Snapping
+) -> list[tuple[str, str]]:
+    """The pairs that likely lost their border to a gap, with a note on how to close those gaps."""
+    gaps = [gap for gap in gaps if gap.width < 0.9 * snapping.limit]
+    if not (width := suspect_width(gaps, geometry.to_numpy(), borders)):
+        return []
+    snap = snapping.enough_for(width)
+    pairs = [
+        tuple(geometry.index[[gap.a, gap.b]]) for gap in gaps if gap.width <= snap / snapping.unit
+    ]
+    warn(
+        f"{counted(len(pairs), 'pair')} of regions that are not neighbours face each other across a"
+        f" long, thin gap: {first_few((f'{a}-{b}' for a, b in pairs), 5)}. Outlines that were"
+        " simplified or rounded one by one lose borders so. If these are not rivers,"
+        f" {option('snap', snap)} closes them."
+    )
+    return pairs
 
 
 def _libpysal_pairs(shapes: Shapes, rook: bool) -> Ints:

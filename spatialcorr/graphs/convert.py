@@ -15,7 +15,7 @@ from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.segments import pair_keys
-from spatialcorr.inputs.names import match_ids
+from spatialcorr.inputs.ids import match_ids
 
 
 def _is(thing: Any, module: str, name: str) -> bool:
@@ -29,7 +29,7 @@ def as_adjacency(graph: Any) -> Adjacency:
         return graph
     if _is(graph, "libpysal.graph", "Graph"):
         # Its `.sparse` can be permuted, as after read_parquet, so only the table is trusted.
-        links, ids = graph.adjacency, pd.Index(graph.unique_ids)
+        links, ids = graph.adjacency, pd.Index(graph.unique_ids).rename(None)
         ends = [ids.get_indexer(links.index.levels[at])[links.index.codes[at]] for at in (0, 1)]
         matrix = sparse.coo_array((links.to_numpy(float), tuple(ends)), (len(ids), len(ids)))
     elif _is(graph, "libpysal.weights", "W"):

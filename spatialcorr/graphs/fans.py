@@ -14,9 +14,8 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from spatialcorr.base.arrays import Ints
+from spatialcorr.base.arrays import Ints, Shapes
 from spatialcorr.graphs.contiguity import Borders
-from spatialcorr.inputs.regions import Shapes
 
 
 class Fans(NamedTuple):

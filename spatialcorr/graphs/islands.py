@@ -11,7 +11,7 @@ from pyproj import Geod
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.graphs.contiguity import Borders
-from spatialcorr.inputs.coordinates import units_of
+from spatialcorr.inputs.maps.coordinates import units_of
 
 OUTCOMES = {
     "keep": "Islands stay in W as they are; {link} or {drop} changes that.",

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from spatialcorr.base.arrays import Floats, Ints
-from spatialcorr.inputs.regions import Shapes
+from spatialcorr.base.arrays import Floats, Ints, Shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +18,8 @@ class Segments:
     ends: Floats
     owner: Ints
     key: Ints  # equal for equal sides
+    place: Ints  # rises along each outline
+    outside: Ints  # 1 where the outside is on the right, from the first point to the second; or -1
 
     @classmethod
     def of(cls, shapes: Shapes, owners: Ints | None = None) -> Segments:
@@ -33,7 +34,10 @@ class Segments:
         order = np.argsort(key, kind="stable")
         owner = shape[part[ring[start[order]]]]
         ends = points[start[order, None] + [0, 1]]
-        return cls(ends, owner if owners is None else owners[owner], key[order])
+        is_shell = np.diff(part, prepend=-1) > 0
+        outside = np.where(shapely.is_ccw(rings) == is_shell, 1, -1).astype(np.int8)
+        owner = owner if owners is None else owners[owner]
+        return cls(ends, owner, key[order], order, outside[ring[start[order]]])
 
     def shared(self) -> tuple[Ints, Floats]:
         """The two regions, and the two points, of each shared side."""

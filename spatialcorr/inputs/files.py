@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import os
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
 
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import option
@@ -84,6 +87,8 @@ def reading(path: Path, kind: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
+        if is_disk_full(error):
+            raise
         raise InputError(
             f"{path.name} cannot be read as {kind} ({error}). Save or download it again."
         ) from error
@@ -92,7 +97,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
 def check_encoding(encoding: str) -> None:
     try:
         b"a".decode(encoding, "ignore")
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(
             f"{encoding!r} is not a known encoding. Try utf-8, cp1252, cp1250 or shift_jis."
         ) from None
@@ -112,25 +117,74 @@ def mostly_utf8(data: bytes) -> bool:
     return text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f\ufffd]", text)) / 2
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """Decode by the file's own mark, else as UTF-8, else by `encoding` or as Windows-1252."""
-    check_size(path.name, path.stat().st_size, MOST_TEXT_BYTES)
-    data = path.read_bytes()
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zeros of UTF-16."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if marked is None and max(even, odd) > len(data[:400]) / 4 > 4 * min(even, odd):
-        marked = "utf-16-le" if odd > even else "utf-16-be"
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return marked
+
+
+def read_utf8(path: Path, encoding: str | None = None) -> bytes:
+    """Decode by the file's own mark, else as UTF-8, else by `encoding` or as Windows-1252."""
+    check_size(path.name, path.stat().st_size, MOST_TEXT_BYTES)
+    data = path.read_bytes()
+    marked = marked_encoding(data)
     if encoding is not None:
         check_encoding(encoding)
+    if marked is None and data.isascii() and not (encoding and b"\x1b" in data):
+        return data
     try:
-        return data.decode(marked or "utf-8")
+        return data.decode(marked or (data.isascii() and encoding) or "utf-8").encode()
     except UnicodeDecodeError:
         chosen = marked or encoding or ("utf-8" if mostly_utf8(data) else guess_legacy(path.name))
     try:
-        return data.decode(chosen)
+        return data.decode(chosen).encode()
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"Line {line} of {path.name} is not {chosen} text. Pass the right {option('encoding')},"
             " or save the file as UTF-8."
         ) from None
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return read_utf8(path, encoding).decode()
+
+
+def check_lines(path: Path) -> None:
+    """Refuse a text file of too many rows before it is in memory."""
+    if path.stat().st_size > MOST_ROWS:
+        ends = np.zeros(2, np.int64)
+        with path.open("rb") as file:
+            while chunk := file.read(1 << 20):
+                ends += [np.count_nonzero(np.frombuffer(chunk, np.uint8) == end) for end in b"\n\r"]
+        check_rows(path.name, int(ends.max()) - 1)
+
+
+def check_parquet(path: Path, most_bytes: int) -> None:
+    from pyarrow import parquet
+
+    with reading(path, "Parquet"):
+        about = parquet.read_metadata(path)
+    check_rows(path.name, about.num_rows)
+    size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+    check_size(f"Unpacked, {path.name}", size, most_bytes)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    full = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return isinstance(error, OSError) and (
+        error.errno in full or "No usable temporary" in str(error)
+    )
+
+
+def beside(path: Path, suffixes: Collection[str]) -> dict[str, Path]:
+    """The files of the same name with these endings, in any case."""
+    others = sorted(path.parent.iterdir()) if suffixes else []
+    return {
+        each.suffix.lower(): each
+        for each in others
+        if each.stem == path.stem and each.suffix.lower() in suffixes
+    }

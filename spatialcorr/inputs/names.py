@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.base.arrays import Ints
-from spatialcorr.base.feedback import InputError, warn
-from spatialcorr.base.wording import counted, first_few
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import first_few
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _SPREADSHEET_TEXT = re.compile(r"""="(.*)"|'([-=+@\d].*)""", re.DOTALL)
@@ -50,6 +49,10 @@ def loosely(text: str) -> str:
     return number[1] if number else " ".join(text.casefold().split())
 
 
+def has_column(columns: Iterable[Any], name: str) -> bool:
+    return loosely(as_text(name)) in (loosely(as_text(column)) for column in columns)
+
+
 def find_column(columns: Iterable[Any], name: Any, source: str) -> int:
     """The position of the column that `name` means."""
     if not pd.api.types.is_scalar(name):
@@ -57,47 +60,22 @@ def find_column(columns: Iterable[Any], name: Any, source: str) -> int:
     names, wanted = [as_text(column) for column in columns], as_text(name)
     found = [at for at, each in enumerate(names) if each == wanted]
     found = found or [at for at, each in enumerate(names) if loosely(each) == loosely(wanted)]
-    if len(found) == 1:
-        return found[0]
-    if found:
+    if len(found) > 1:
         raise InputError(
             f"{source} has {len(found)} columns called {wanted!r}. Rename all but one."
         )
-    folded = {loosely(each): each for each in names if each}
-    near = [folded[each] for each in difflib.get_close_matches(loosely(wanted), folded)]
+    if not found:
+        raise no_such_column(wanted, [(source, names)])
+    return found[0]
+
+
+def no_such_column(name: str, sources: Sequence[tuple[str, Sequence[str]]]) -> InputError:
+    """The error for a column that none of these sources has among its names."""
+    known = {loosely(each): each for _, names in sources for each in names if each}
+    near = [known[each] for each in difflib.get_close_matches(loosely(name), known)]
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
-    raise InputError(
-        f"{source} has no column {wanted!r}.{hint} Its columns are: "
-        f"{first_few(folded.values(), 30) or 'none'}."
+    lists = [(source, first_few(filter(None, names), 30) or "none") for source, names in sources]
+    others = "".join(f" Nor has {source}, with: {names}." for source, names in lists[1:])
+    return InputError(
+        f"{lists[0][0]} has no column {name!r}.{hint} Its columns are: {lists[0][1]}.{others}"
     )
-
-
-def match_ids(ids: Sequence[Any], given: Iterable[Any], source: str) -> Ints:
-    """For each of `given`, its position in `ids` or -1.
-
-    One that is spelt otherwise, such as 1001 for 01001, is matched where only one reading exists.
-    """
-    position = {id: at for at, id in enumerate(ids)}
-    given = list(given)
-    strays = dict.fromkeys(each for each in given if each not in position)
-    readings: dict[str, list[Any]] = {}
-    for id in ids if strays else ():
-        readings.setdefault(loosely(as_text(id)), []).append(id)
-    respelt = []
-    for stray in strays:
-        options = readings.get(loosely(as_text(stray)), [])
-        options = [id for id in options if as_text(id) == as_text(stray)] or options
-        if len(options) > 1:
-            raise InputError(
-                f"The id {stray!r} in {source} could mean {' or '.join(map(repr, options))}. "
-                "Spell it as the map does, keeping the column as text."
-            )
-        if options:
-            position[stray] = position[options[0]]
-            respelt.append(f"{stray!r} as {options[0]!r}")
-    if respelt:
-        warn(
-            f"{counted(len(respelt), 'id')} in {source} differed from the map's in spelling only. "
-            f"Read {first_few(respelt, 3)}."
-        )
-    return np.array([position.get(each, -1) for each in given], dtype=np.int64)

@@ -11,6 +11,7 @@ from spatialcorr.assess.support import Resample, assess
 from spatialcorr.base.arrays import Floats
 from spatialcorr.base.feedback import InputError, collect_warnings, warn
 from spatialcorr.base.wording import first_few, option
+from spatialcorr.inputs.layouts.roles import roles_of
 from spatialcorr.jobs.findings import Findings
 from spatialcorr.jobs.start import Start, noise_of, start, warn_of_double_use, workers_for
 from spatialcorr.pruning.optimisation import scores_by_budget
@@ -21,7 +22,11 @@ from spatialcorr.solve.problem import Solution
 
 
 def find_best(settings: PruneSettings) -> Findings:
-    if settings.per_period and settings.period is None:
+    if (
+        settings.per_period
+        and not any(role.is_wide for role in roles_of(settings))
+        and settings.period is None
+    ):
         raise InputError(
             f"{option('per_period', True)} needs {option('period')}, the column that holds them."
         )

@@ -16,7 +16,7 @@ from spatialcorr.assess.parallel import Workers, dask_client
 from spatialcorr.base.arrays import Floats
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import command, option
-from spatialcorr.inputs.pairs import read_pairs
+from spatialcorr.inputs.neighbours.pairs import read_pairs
 from spatialcorr.jobs.findings import Findings, Triangles
 from spatialcorr.prepare.checksums import checksums
 from spatialcorr.prepare.data import Data
@@ -75,9 +75,16 @@ def start(settings: Constraints, time_limit: float | None) -> Start:
     prepared = prepare(settings)
     adjacency = prepared.borders.adjacency
     methods = settings if isinstance(settings, Methods) else Methods()
-    keep, remove = (_pairs(each, adjacency.ids) for each in (settings.keep, settings.remove))
+    keep, remove = (
+        _pairs(each, adjacency.ids, settings.encoding) for each in (settings.keep, settings.remove)
+    )
     sums = checksums(
-        settings.boundaries, settings.data, settings.weights, settings.keep, settings.remove
+        settings.boundaries,
+        *settings.tables,
+        settings.reference_rates,
+        settings.weights,
+        settings.keep,
+        settings.remove,
     )
     pruner = Pruner.checked(
         adjacency, settings.max_removed, methods.method, time_limit, keep, remove
@@ -95,9 +102,9 @@ def start(settings: Constraints, time_limit: float | None) -> Start:
     return Start(prepared, pruner, dual, recorded(settings) | in_effect, sums)
 
 
-def _pairs(pairs: Pairs, ids: pd.Index) -> list[Any]:
+def _pairs(pairs: Pairs, ids: pd.Index, encoding: str | None) -> list[Any]:
     if isinstance(pairs, str | os.PathLike):
-        return list(ids.to_numpy()[read_pairs(pairs, ids)].tolist())
+        return list(ids.to_numpy()[read_pairs(pairs, ids, encoding)].tolist())
     return list(pairs.to_numpy().tolist() if hasattr(pairs, "to_numpy") else pairs)
 
 

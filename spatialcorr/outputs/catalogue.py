@@ -6,14 +6,18 @@ lacks that output.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
 
+from spatialcorr.export.folder import SUMMARY
+from spatialcorr.export.weights import SUFFIXES
 from spatialcorr.outputs import writers
+from spatialcorr.outputs.tables import expected_table
 from spatialcorr.outputs.view import View
 from spatialcorr.outputs.writers import Draft
 from spatialcorr.plot import charts, maps
@@ -21,9 +25,12 @@ from spatialcorr.plot.scene import Scene
 
 Part = Callable[[View], Any]
 
+REPORT = "report.html"
+MAP_FORMATS = ("png", "svg", "pdf")
+
 
 class Files(NamedTuple):
-    names: str  # patterns, apart by spaces; {w} is the ending of a format of W
+    names: str  # apart by spaces; {w} is the ending of a format of W, {n} a number and * a label
     part: Part
     write: Callable[[Draft, Any], None]
 
@@ -60,6 +67,7 @@ OUTPUTS: tuple[Files | Plot, ...] = (
     Files("regions.csv", lambda v: v.regions, writers.regions),
     Files("borders.csv removed.geojson borders.gpkg", lambda v: v.borders, writers.borders),
     _table("validation.csv", _validation),
+    _table("expected.csv", lambda v: expected_table(v.findings.prepared)),
     _table("budget.csv", lambda v: v.findings.budget_curve),
     Files("supported/weights{w}", lambda v: v.findings.stability, writers.supported),
     Files(
@@ -104,3 +112,24 @@ def files_of(view: View) -> list[Files]:
 
 def plots_of(view: View) -> list[Plot]:
     return [each for each in OUTPUTS if isinstance(each, Plot) and each.part(view) is not None]
+
+
+def can_write(name: str) -> bool:
+    """Whether a result can have this name. Only such a file is ever deleted as an earlier one."""
+    return isinstance(name, str) and bool(_names().fullmatch(name))
+
+
+@cache
+def _names() -> re.Pattern[str]:
+    patterns = [SUMMARY, REPORT]
+    for each in OUTPUTS:
+        patterns += (
+            each.names.split()
+            if isinstance(each, Files)
+            else [f"{each.file}.{ending}" for ending in MAP_FORMATS]
+        )
+    either = "|".join(map(re.escape, patterns))
+    endings = "|".join(map(re.escape, SUFFIXES.values()))
+    for blank, meaning in (("{w}", f"({endings})"), ("{n}", "[0-9]+"), ("*", "[A-Za-z0-9_-]*")):
+        either = either.replace(re.escape(blank), meaning)
+    return re.compile(either)

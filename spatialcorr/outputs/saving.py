@@ -11,7 +11,7 @@ from spatialcorr.base.feedback import InputError, collect_warnings, progress
 from spatialcorr.export.folder import SUMMARY, check_target, drafting, files_in
 from spatialcorr.export.text import write_json
 from spatialcorr.export.weights import chosen_formats
-from spatialcorr.outputs.catalogue import Plot, files_of, plots_of
+from spatialcorr.outputs.catalogue import MAP_FORMATS, REPORT, Plot, can_write, files_of, plots_of
 from spatialcorr.outputs.summary import summarise
 from spatialcorr.outputs.view import View
 from spatialcorr.outputs.words import facts_of
@@ -19,8 +19,6 @@ from spatialcorr.outputs.writers import Draft
 from spatialcorr.plot import charts, maps
 from spatialcorr.plot.layers import offscreen
 from spatialcorr.settings.saving import Saving
-
-MAP_FORMATS = ("png", "svg", "pdf")
 
 
 def chosen_map_formats(formats: Iterable[str] | str) -> list[str]:
@@ -39,7 +37,10 @@ def check_saving(saving: Saving) -> None:
 
 def save(view: View, saving: Saving) -> Path:
     found, folder = view.findings, Path(saving.folder).expanduser()
-    with drafting(folder, saving.overwrite, found.checksums) as place, collect_warnings() as notes:
+    with (
+        drafting(folder, saving.overwrite, found.checksums, can_write) as place,
+        collect_warnings() as notes,
+    ):
         draft = Draft(view, place, chosen_formats(saving.formats, len(view.regions)))
         pictures = chosen_map_formats(saving.map_formats)
         progress("Writing the results")
@@ -83,5 +84,5 @@ def _report(draft: Draft, summary: dict[str, Any]) -> None:
         summary,
         None if found.validation is None else found.validation.table,
         [path for path in drawn if path.exists()],
-        draft.folder / "report.html",
+        draft.folder / REPORT,
     )

@@ -19,7 +19,9 @@ LIBRARIES = ("numpy", "scipy", "numba", "pandas", "shapely", "geopandas", "libpy
 
 def summarise(found: Findings) -> dict[str, Any]:
     borders, data = found.prepared.borders, found.prepared.data
-    repair = {name: getattr(borders, name) for name in ("snap", "invalid", "gained", "lost")}
+    repair = {
+        name: getattr(borders, name) for name in ("snap", "invalid", "gained", "lost", "gaps")
+    }
     versions = {name: importlib.metadata.version(name) for name in LIBRARIES}
     summary = {
         "format_version": FORMAT_VERSION,

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spatialcorr.base.arrays import Floats
+from spatialcorr.inputs.counts.panel import Panel
+from spatialcorr.prepare.prepared import Prepared
 from spatialcorr.pruning.result import Pruning
 from spatialcorr.solve.problem import Problem
 
@@ -46,3 +48,26 @@ def outcome(pruning: Pruning, values: Floats) -> dict[str, Any]:
         "upper_bound": pruning.solution.upper_bound,
         "optimal": pruning.solution.optimal,
     }
+
+
+def cell_table(panel: Panel) -> pd.DataFrame:
+    """A row a region and period. A suppressed count is never given as if it had been observed."""
+    observed = np.where(panel.suppressed, np.nan, panel.lowest).ravel()
+    whole = not np.nansum(observed % 1)
+    return pd.DataFrame(
+        {
+            "id": panel.ids.repeat(len(panel.periods)),
+            "period": np.tile(np.array(panel.periods, object), len(panel.ids)),
+            "observed": pd.array(observed, "Int64") if whole else observed,
+            "expected": panel.expected.ravel(),
+        }
+    )
+
+
+def expected_table(prepared: Prepared) -> pd.DataFrame | None:
+    """The expected counts, where they were made from strata."""
+    panel = prepared.data.panel
+    if panel is None or not prepared.inputs.strata:
+        return None
+    table = cell_table(panel)
+    return table if panel.population is None else table.assign(population=panel.population.ravel())

@@ -12,7 +12,8 @@ import shapely
 
 from spatialcorr.base.arrays import Floats
 from spatialcorr.base.wording import first_few
-from spatialcorr.inputs.coordinates import units_of
+from spatialcorr.inputs.maps.coordinates import units_of
+from spatialcorr.plot.fonts import drawable, style_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,7 +88,8 @@ def paint(ax: Axes, geometry: gpd.GeoSeries, frames: list[Floats], painter: Pain
         inset.set(xticks=[], yticks=[], anchor="SW")
         inset.spines[:].set(color="0.6", linewidth=0.5)
         inside = geometry.cx[frame[0] : frame[2], frame[1] : frame[3]].index
-        inset.set_title(first_few(inside, 1), fontsize=6, pad=2, loc="left", parse_math=False)
+        title = first_few(inside, 1)
+        inset.set_title(drawable(title), fontsize=6, pad=2, loc="left", **style_for(title))
         _show(inset, geometry, frame, 0.08, painter)
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from spatialcorr.inputs.regions import Shapes
+from spatialcorr.base.arrays import Shapes
 
 DPI = 300
 

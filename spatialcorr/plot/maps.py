@@ -19,6 +19,7 @@ from matplotlib.transforms import Bbox
 from spatialcorr.base.arrays import Bools
 from spatialcorr.base.wording import counted
 from spatialcorr.plot import frames
+from spatialcorr.plot.fonts import drawable, style_for
 from spatialcorr.plot.layers import (
     add_legend,
     add_lines,
@@ -82,7 +83,7 @@ def _add_scale(scene: Scene, ax: Axes) -> None:
         extend=("neither", "min", "max", "both")[beyond],
         ticks=MaxNLocator(5),
     )
-    bar.set_label(scene.value_label, fontsize=8, parse_math=False)
+    bar.set_label(drawable(scene.value_label), fontsize=8, **style_for(scene.value_label))
     scale.tick_params(labelsize=7, length=2, width=0.4)
     scale.spines[:].set_linewidth(0.4)
 

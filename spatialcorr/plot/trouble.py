@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from spatialcorr.inputs.regions import Shapes
+from spatialcorr.base.arrays import Shapes
 from spatialcorr.plot import frames
 from spatialcorr.plot.layers import add_legend, add_lines, add_polygons, map_size, offscreen, stroke
 from spatialcorr.plot.maps import LAND, OUTLINE

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import hashlib
+import os
 from pathlib import Path
 from typing import Any
 
-from spatialcorr.inputs.boundaries import parts_of
+from spatialcorr.inputs.maps.features import parts_of
 
 
 def checksums(*paths: Any) -> dict[Path, str]:
     """The SHA-256 of each input that is a file."""
     sums = {}
     for path in paths:
-        for part in parts_of(path) if isinstance(path, str | Path) else ():
+        for part in parts_of(path) if isinstance(path, str | os.PathLike) else ():
             with part.open("rb") as file:
                 sums[part] = hashlib.file_digest(file, "sha256").hexdigest()
     return sums

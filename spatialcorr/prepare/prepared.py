@@ -4,15 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from spatialcorr.base.feedback import quietly
+from spatialcorr.base.feedback import progress, quietly
 from spatialcorr.graphs.contiguity import Borders
 from spatialcorr.graphs.islands import settle_islands
-from spatialcorr.inputs.names import as_text, find_column
-from spatialcorr.inputs.regions import merged
-from spatialcorr.prepare.data import Data, read_data, read_values
-from spatialcorr.prepare.regions import borders_among, read_map
+from spatialcorr.inputs.counts.joining import Tidy, tidy_tables
+from spatialcorr.inputs.layouts.sources import read_tables
+from spatialcorr.inputs.layouts.where import check_conditions
+from spatialcorr.inputs.names import has_column
+from spatialcorr.inputs.neighbours.listing import Listing
+from spatialcorr.inputs.tables.table import Table
+from spatialcorr.prepare.borders import read_weights, starting_borders
+from spatialcorr.prepare.data import Data, read_data
+from spatialcorr.prepare.regions import (
+    MapRows,
+    choose_map_rows,
+    read_rows,
+    refuse_namesakes,
+    shapes_of,
+    usable_regions,
+    with_ids,
+)
 from spatialcorr.settings.inputs import Inputs
 
 
@@ -25,20 +39,64 @@ class Prepared:
     left_out: list[str]
 
 
-def prepare(inputs: Inputs) -> Prepared:
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What the files hold, before anything is joined."""
+
+    the_map: MapRows
+    tables: list[Table]
+    weights: Listing | None
+
+
+def read_files(inputs: Inputs) -> Contents:
+    the_map = with_ids(read_rows(inputs), inputs)
+    weights = read_weights(inputs, the_map.whole.index.unique())
+    if (
+        weights is not None
+        and weights.key
+        and not has_column([*the_map.whole, the_map.id_name], weights.key)
+    ):
+        with quietly():  # it may be the file's own key, which is read only when it is asked for
+            the_map = with_ids(read_rows(inputs, [weights.key]), inputs)
+    if inputs.tables:
+        progress("Reading the data")
+    tables = read_tables(inputs, the_map.id_name)
+    check_conditions(inputs.where, the_map.table, tables)
+    return Contents(choose_map_rows(the_map, inputs), tables, weights)
+
+
+def tidy_data(inputs: Inputs, contents: Contents) -> Tidy:
+    tidy = tidy_tables(inputs, contents.tables, contents.the_map.id_name, contents.the_map.table)
+    repeated = (each for each in tidy.sources if len(each.table) > len(each.id.labels.texts))
+    if any(not each.keys for each in repeated):  # namesakes would explain that better than strata
+        lead = tidy.sources[0]
+        refuse_namesakes(contents.the_map, tidy.ids[np.unique(lead.region[lead.region >= 0])])
+    return tidy
+
+
+def prepare(inputs: Inputs, for_model: bool = False) -> Prepared:
     inputs.check_values()
-    rows = read_map(inputs)
-    table, id = read_data(inputs, rows)
-    ids = rows.index.unique()
-    data = read_values(inputs, table, id, ids)
+    contents = read_files(inputs)
+    return join(inputs, contents, tidy_data(inputs, contents), for_model)
+
+
+def join(inputs: Inputs, contents: Contents, tidy: Tidy, for_model: bool = False) -> Prepared:
+    """With `for_model`, regions with no data stay in where they have a shape of their own."""
+    the_map, ids = contents.the_map, tidy.ids
+    data = read_data(tidy, inputs, tidy.chosen, for_model)
+    used = data.ids
+    if for_model and data.panel is not None:
+        used = usable_regions(the_map, used, np.asarray(data.panel.complete.any(axis=1)))
+    refuse_namesakes(the_map, used)
+    borders = starting_borders(inputs, the_map, shapes_of(the_map, used), contents.weights)
+    borders = settle_islands(borders, inputs.islands)
+    used = borders.adjacency.ids
+    if 0 < len(used) < len(data.ids):  # what was dropped leaves the regression too
+        with quietly():
+            data = read_data(tidy, inputs, ids.isin(used), for_model)
     labels = None
     if inputs.label is not None:
-        labels = rows.iloc[:, find_column(rows.columns, inputs.label, "The map")].map(as_text)
-    geometry = merged(rows[[rows.geometry.name]]).geometry
-    borders = settle_islands(borders_among(inputs, geometry, data.ids), inputs.islands)
-    used = borders.adjacency.ids
-    if len(used) < len(data.ids) and len(used):  # the dropped islands leave the regression too
-        with quietly():
-            data = read_values(inputs, table, id, used)
-    labels = None if labels is None else labels[~labels.index.duplicated()][used]
+        codes, texts = the_map.table.column(inputs.label).labels
+        labels = pd.Series(np.array(texts, object)[codes], the_map.rows.index)
+        labels = labels[~labels.index.duplicated()][used]
     return Prepared(inputs, borders, data, labels, ids[~ids.isin(used)].tolist())

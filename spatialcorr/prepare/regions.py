@@ -1,21 +1,63 @@
-"""The map that the settings name: its rows, and the borders between its regions."""
+"""The map that the settings name: its rows, and the shapes of the regions in use."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 
-from spatialcorr.base.feedback import InputError, progress, quietly, warn
-from spatialcorr.base.wording import option
-from spatialcorr.graphs.contiguity import Borders, find_borders
-from spatialcorr.inputs.boundaries import read_features
+from spatialcorr.base.arrays import Bools
+from spatialcorr.base.feedback import InputError, progress, warn
+from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.inputs.layouts.where import chosen_rows
+from spatialcorr.inputs.maps.coordinates import unwrapped
+from spatialcorr.inputs.maps.features import read_features
+from spatialcorr.inputs.maps.nesting import check_nesting
+from spatialcorr.inputs.maps.parts import check_namesakes, namesakes
+from spatialcorr.inputs.maps.regions import POLYGONAL, indexed, merged, refuse_blank_ids
 from spatialcorr.inputs.names import as_text
-from spatialcorr.inputs.pairs import read_pairs
-from spatialcorr.inputs.regions import indexed
+from spatialcorr.inputs.tables.table import Column, Table
 from spatialcorr.settings.inputs import Inputs
+from spatialcorr.settings.syntax import conditions_of, missing_rule
+
+
+@dataclass(frozen=True, eq=False)
+class MapRows:
+    """A map's rows, indexed by their ids, which may repeat."""
+
+    name: str  # for messages
+    whole: gpd.GeoDataFrame
+    chosen: Bools  # the rows that have an id and meet the conditions
+
+    @cached_property
+    def rows(self) -> gpd.GeoDataFrame:
+        return self.whole if self.chosen.all() else self.whole[self.chosen]
+
+    @property
+    def id_name(self) -> str:
+        return str(self.whole.index.name or "id")
+
+    @cached_property
+    def table(self) -> Table:
+        """The chosen rows' ids, and then their other columns."""
+        attributes = Table.of(
+            pd.DataFrame(self.rows.drop(columns=self.rows.geometry.name)).reset_index(drop=True),
+            self.name,
+        )
+        name = f"{self.id_name} (id)" if attributes.has(self.id_name) else self.id_name
+        ids = Column.of(name, pd.Series(self.rows.index))
+        return replace(
+            attributes,
+            columns=(ids, *attributes.columns),
+            row_numbers=np.flatnonzero(self.chosen) + 1,
+            default_mark=".",
+        )
 
 
 def map_name(inputs: Inputs) -> str:
@@ -25,36 +67,96 @@ def map_name(inputs: Inputs) -> str:
     )
 
 
-def read_map(inputs: Inputs) -> gpd.GeoDataFrame:
-    """The boundary file's rows, indexed by id."""
+def read_rows(inputs: Inputs, more_keys: Sequence[str] = ()) -> gpd.GeoDataFrame:
+    """The map's rows as they stand."""
     progress("Reading the map")
     if isinstance(inputs.boundaries, gpd.GeoDataFrame):
-        rows, id = inputs.boundaries, inputs.id
-        if id is None:
-            id = str(rows.index.name or "id")
-            rows = rows.rename_axis(id).drop(columns=id, errors="ignore")
-        return indexed(rows, id, "the map")
+        return inputs.boundaries
     if isinstance(inputs.boundaries, pd.DataFrame):
         raise InputError("That table has no shapes. Give the map first, and the table as data=.")
-    rows = read_features(inputs.boundaries, inputs.layer, inputs.encoding)
-    if inputs.data is not None and inputs.id is None:
+    keys = [*filter(None, (inputs.id, inputs.label)), *conditions_of(inputs.where), *more_keys]
+    return read_features(inputs.boundaries, inputs.layer, inputs.encoding, keys)
+
+
+def with_ids(rows: gpd.GeoDataFrame, inputs: Inputs) -> MapRows:
+    id, name = inputs.id, map_name(inputs)
+    if id is None and isinstance(inputs.boundaries, gpd.GeoDataFrame):
+        own = rows.index.name
+        rows = indexed(
+            rows.rename_axis(id := str(own or "id")).drop(columns=id, errors="ignore"), id, name
+        )
+        return MapRows(
+            name, rows.rename_axis(None if own is None else id), np.ones(len(rows), bool)
+        )
+    elif id is None and inputs.tables:
         codes = rows.select_dtypes(exclude=["float", "geometry"])
         unique = [str(name) for name, column in codes.items() if column.map(as_text).is_unique]
         raise InputError(
             f"A table is joined to the map by id. Name the map's column with {option('id')}, such"
             f" as {' or '.join(unique[:4]) or 'its column of codes'}."
         )
-    return indexed(rows, inputs.id, map_name(inputs))
+    return MapRows(name, indexed(rows, id, name), np.ones(len(rows), bool))
 
 
-def borders_among(inputs: Inputs, geometry: gpd.GeoSeries, used: pd.Index) -> Borders:
-    """The borders among the regions that are `used`."""
-    chosen = geometry.index.isin(used)
-    if inputs.weights is None:
-        return find_borders(geometry[chosen], inputs.contiguity, inputs.snap, inputs.repair)
-    if inputs.contiguity != "rook":
-        warn(f"{option('contiguity')} has no effect, as {option('weights')} gives the neighbours.")
-    pairs = read_pairs(inputs.weights, geometry.index, starting_graph=True)
-    with quietly():  # the repair serves only to draw the borders
-        borders = find_borders(geometry, inputs.contiguity, inputs.snap, inputs.repair)
-    return replace(borders, gained=[], lost=[]).with_pairs(pairs).among(chosen)
+def choose_map_rows(the_map: MapRows, inputs: Inputs) -> MapRows:
+    """Keep the rows that meet the conditions. A row with no id can have no data in a table."""
+    chosen = chosen_rows(the_map.table, inputs.where)
+    blank = chosen & (the_map.whole.index == "")
+    if (
+        blank.any()
+        and inputs.tables
+        and missing_rule(inputs.missing).drop
+        and (chosen & ~blank).any()
+    ):
+        warn(
+            f"Left out {counted(int(blank.sum()), 'row')} of {the_map.name} with no"
+            f" {the_map.id_name}: {first_few(np.flatnonzero(blank) + 1)}."
+        )
+    else:
+        refuse_blank_ids(blank, the_map.id_name, the_map.name)
+    return replace(the_map, chosen=chosen & ~blank)
+
+
+def refuse_namesakes(the_map: MapRows, used: pd.Index) -> None:
+    check_namesakes(
+        the_map.rows,
+        used,
+        lambda example: f", or one part of the map with {option('where', example)}",
+    )
+
+
+def shapes_of(the_map: MapRows, used: pd.Index) -> gpd.GeoSeries:
+    """One shape for each region in use. The others cannot stop a run."""
+    rows = the_map.rows
+    geometry = merged(rows.loc[rows.index.isin(used), [rows.geometry.name]]).geometry
+    check_nesting(unwrapped(geometry))
+    return geometry
+
+
+def usable_regions(the_map: MapRows, ids: pd.Index, has_data: Bools) -> pd.Index:
+    """The regions with data, and those without that are one polygon apiece and overlap no other."""
+    if has_data.all():
+        return ids
+    rows = the_map.rows.geometry
+    shapes, spare = rows.to_numpy(), ~rows.index.isin(ids[has_data])
+    drawn = np.isin(shapely.get_type_id(shapes), POLYGONAL) & (shapely.area(shapes) > 0)
+    rows_drawn = np.flatnonzero(drawn)
+    inner, outer = rows_drawn[
+        shapely.STRtree(shapes[drawn]).query(shapely.point_on_surface(shapes[drawn]), "within")
+    ]
+    clash = rows.index[inner] != rows.index[outer]
+    unfit = ~drawn
+    unfit[outer[clash]] = True
+    unfit[inner[clash & ~spare[outer]]] = True
+    gone = (
+        rows.index[spare & unfit]
+        .unique()
+        .union(namesakes(the_map.rows, ids[~has_data]), sort=False)
+        .intersection(ids)
+    )
+    if len(gone):
+        warn(
+            f"Left out {counted(len(gone), 'region')} with no data and no shape of its own:"
+            f" {first_few(gone)}."
+        )
+    return ids[~ids.isin(gone)]

@@ -2,39 +2,194 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from spatialcorr.base.feedback import InputError
 from spatialcorr.base.wording import option
 from spatialcorr.settings.options import Heading, Option, Repeat, Settings
+from spatialcorr.settings.syntax import checked_missing, checked_numbers, conditions_of
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pandas import DataFrame
 
 FilePath = str | os.PathLike[str]
-Missing = str | float  # "stop", "drop", or the count to use for a suppressed cell
-Column = str | None
+ColumnName = str | None
 
 MAP, DATA = Heading.MAP, Heading.DATA
 PSEUDO_COUNT = 0.5
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DataOptions(Settings):
+    """How to get counts from tables."""
+
+    data: Annotated[
+        "FilePath | DataFrame | Sequence[Any]",
+        Option(
+            DATA,
+            "A table: CSV, Excel, Stata, SPSS, SAS, R and others. Give several to join them. A"
+            " column is sought in the last first, and then in the map.",
+            "TABLE",
+            Repeat.EACH,
+        ),
+    ] = ()
+    data_id: Annotated[
+        Sequence[str],
+        Option(
+            DATA,
+            "A table's column of ids, or columns to join into one. By default it is the one named"
+            " as the map's is, or that holds the map's ids.",
+            "COL|A,B",
+            Repeat.EACH,
+        ),
+    ] = ()
+    observed: Annotated[
+        ColumnName,
+        Option(DATA, "The counts of cases. For a column a period, write cases_{period}.", "COL"),
+    ] = None
+    count_rows: Annotated[bool, Option(DATA, "Take each row of the table as one case.")] = False
+    expected: Annotated[ColumnName, Option(DATA, "The expected counts.", "COL")] = None
+    population: Annotated[
+        ColumnName, Option(DATA, "The population at risk, in place of expected counts.", "COL")
+    ] = None
+    strata: Annotated[
+        Sequence[str],
+        Option(DATA, "Columns such as age and sex, to standardise by.", "A,B", Repeat.ADDS),
+    ] = ()
+    reference_rates: Annotated[
+        "FilePath | DataFrame | None",
+        Option(DATA, "A table of each stratum's rate, to use in place of the data's own.", "TABLE"),
+    ] = None
+    covariates: Annotated[
+        Sequence[str],
+        Option(
+            DATA,
+            "Columns to adjust for. Text is categorical, and so is C(name).",
+            "A,B",
+            Repeat.ADDS,
+        ),
+    ] = ()
+    pseudo_count: Annotated[float, Option(DATA, "Added to counts before taking logs.", "X")] = (
+        PSEUDO_COUNT
+    )
+    period: Annotated[ColumnName, Option(DATA, "The column of periods in a long table.", "COL")] = (
+        None
+    )
+    periods: Annotated[
+        Sequence[Any], Option(DATA, "Use these periods only.", "A,B|A:Z", Repeat.ADDS)
+    ] = ()
+    where: Annotated[
+        Sequence[str] | Mapping[str, Any],
+        Option(DATA, "Use only these rows of the map or a table.", "COL=A,B", Repeat.EACH),
+    ] = ()
+    absent: Annotated[
+        Literal["stop", "zero"], Option(DATA, "Zero takes a missing row or a dash as no cases.")
+    ] = "stop"
+    missing: Annotated[
+        str | float,
+        Option(
+            DATA,
+            "For empty and suppressed cells. A number or a range stands in for suppressed counts.",
+            "stop|drop|N|1:9",
+        ),
+    ] = "stop"
+    not_missing: Annotated[
+        Sequence[float],
+        Option(
+            DATA,
+            "Values that are real, though they look like codes for missing.",
+            "999,...",
+            Repeat.ADDS,
+        ),
+    ] = ()
+    sheet: Annotated[
+        Sequence[str],
+        Option(DATA, "The sheet to read, where there are several.", "NAME", Repeat.EACH),
+    ] = ()
+    encoding: Annotated[
+        str | None,
+        Option(DATA, "The encoding of files that are not UTF-8, such as cp1250.", "NAME"),
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        Option(DATA, "The decimal mark, where 1,234 could be either."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "missing", checked_missing(self.missing))
+        object.__setattr__(self, "not_missing", checked_numbers(self.not_missing, "not_missing"))
+        conditions_of(self.where)
+        for name in ("data_id", "sheet", "strata", "covariates"):
+            if odd := [each for each in getattr(self, name) if not isinstance(each, str)]:
+                raise InputError(f"{option(name)} takes a name, not a {type(odd[0]).__name__}.")
+        if not self.data and (self.data_id or self.sheet or self.count_rows):
+            raise InputError(
+                f"{option('data_id')}, {option('sheet')} and {option('count_rows', True)} describe"
+                f" a table. Name it with {option('data')}."
+            )
+
+    @property
+    def tables(self) -> tuple[Any, ...]:
+        """`data`, which is a tuple once it has been checked."""
+        return cast(tuple[Any, ...], self.data)
+
+    @property
+    def has_counts(self) -> bool:
+        return self.count_rows or self.observed is not None
+
+    def check_counts(self) -> None:
+        """Refuse options for counts that do not go together."""
+        if self.count_rows and self.observed is not None:
+            raise InputError(
+                f"{option('count_rows', True)} makes the counts, so leave out {option('observed')}."
+            )
+        if (self.expected is None) == (self.population is None):
+            counts = option("count_rows", True) if self.count_rows else option("observed")
+            raise InputError(
+                f"{counts} needs one of {option('expected')} and {option('population')}, and not"
+                " both."
+            )
+        if self.reference_rates is not None and not (self.strata and self.population):
+            raise InputError(
+                f"{option('reference_rates')} needs {option('strata')} and {option('population')}."
+            )
+        if not 0 <= self.pseudo_count < math.inf:
+            raise InputError(f"The pseudo-count must be zero or more, not {self.pseudo_count}.")
+
+
 @dataclass(frozen=True, eq=False)
-class Inputs(Settings):
+class CountSettings(DataOptions):
+    """Counts with no map."""
+
+    data: Annotated[
+        "FilePath | DataFrame | Sequence[Any]",
+        Option(DATA, "A table, as a file or a DataFrame, or a list of them.", repeat=Repeat.EACH),
+    ] = ()
+    _: KW_ONLY
+    id: Annotated[str, Option(DATA, "The column that identifies a region.")]
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs(DataOptions):
+    """A map, and the data that go with it."""
+
     boundaries: Annotated[
         "FilePath | GeoDataFrame", Option(MAP, "The map: a boundary file or a GeoDataFrame.")
     ]
     id: Annotated[
-        Column,
+        ColumnName,
         Option(
             MAP, "The column that identifies a region. Without it, regions are numbered.", "COL"
         ),
     ] = None
     _: KW_ONLY
-    label: Annotated[Column, Option(MAP, "A column of names to show beside the ids.", "COL")] = None
+    label: Annotated[
+        ColumnName, Option(MAP, "A column of names to show beside the ids.", "COL")
+    ] = None
     layer: Annotated[
         str | None, Option(MAP, "The layer to read, where there are several.", "NAME")
     ] = None
@@ -52,113 +207,36 @@ class Inputs(Settings):
         Option(MAP, "What to do with regions that have no neighbour."),
     ] = "keep"
     weights: Annotated[
-        FilePath | None, Option(MAP, "Start from this GAL file or edge list instead.", "FILE")
+        FilePath | None, Option(MAP, "Start from the neighbours in this file instead.", "FILE")
     ] = None
-
-    data: Annotated[
-        "FilePath | DataFrame | None",
-        Option(
-            DATA,
-            "A CSV, TSV, xlsx or Parquet table. Without it, the map's own columns are used.",
-            "TABLE",
-        ),
-    ] = None
-    data_id: Annotated[
-        Column,
-        Option(DATA, "The table's column of ids, if it is not named as the map's is.", "COL"),
-    ] = None
-    observed: Annotated[Column, Option(DATA, "The counts of cases.", "COL")] = None
-    expected: Annotated[Column, Option(DATA, "The expected counts.", "COL")] = None
-    population: Annotated[
-        Column, Option(DATA, "The population at risk, in place of expected counts.", "COL")
-    ] = None
-    covariates: Annotated[
-        Sequence[str],
-        Option(
-            DATA,
-            "Columns to adjust for. Text is categorical, and so is C(name).",
-            "A,B",
-            Repeat.ADDS,
-        ),
-    ] = ()
-    pseudo_count: Annotated[float, Option(DATA, "Added to counts before taking logs.", "X")] = (
-        PSEUDO_COUNT
+    value: Annotated[ColumnName, Option(DATA, "Ready-made values, in place of counts.", "COL")] = (
+        None
     )
-    value: Annotated[Column, Option(DATA, "Ready-made values, in place of counts.", "COL")] = None
     standard_error: Annotated[
-        Column, Option(DATA, "The values' standard errors, for resampling.", "COL")
+        ColumnName, Option(DATA, "The values' standard errors, for resampling.", "COL")
     ] = None
-    period: Annotated[Column, Option(DATA, "The column of periods in a long table.", "COL")] = None
-    periods: Annotated[
-        Sequence[Any], Option(DATA, "Use these periods only.", "A,B|A:Z", Repeat.ADDS)
-    ] = ()
-    missing: Annotated[
-        Missing,
-        Option(
-            DATA,
-            "For absent and suppressed cells. A number stands in for suppressed counts.",
-            "stop|drop|NUMBER",
-        ),
-    ] = "stop"
-    sheet: Annotated[
-        str | None, Option(DATA, "The sheet to read, where there are several.", "NAME")
-    ] = None
-    encoding: Annotated[
-        str | None,
-        Option(DATA, "The encoding of files that are not UTF-8, such as cp1250.", "NAME"),
-    ] = None
-    decimal: Annotated[
-        Literal["point", "comma"] | None,
-        Option(DATA, "The decimal mark, where 1,234 could be either."),
-    ] = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "missing", check_missing(self.missing))
-        if self.data is None and (self.data_id or self.sheet):
-            raise InputError(
-                f"{option('data_id')} and {option('sheet')} describe a table. Name it with"
-                f" {option('data')}."
-            )
 
     def check_values(self) -> None:
         """Refuse settings that do not say what to compare, as every job but a check must."""
-        if (self.value is None) == (self.observed is None):
+        if (self.value is not None) == self.has_counts:
             raise InputError(
                 f"Say what to compare: either {option('value')}, or {option('observed')} with"
                 f" {option('expected')} or {option('population')}."
             )
         if self.value is None:
-            exposure_column(self.expected, self.population)
+            self.check_counts()
         elif self.expected or self.population or self.covariates:
             raise InputError(
                 f"{option('expected')}, {option('population')} and {option('covariates')} go with"
                 f" {option('observed')}, not with {option('value')}."
+            )
+        elif self.strata or self.reference_rates is not None or self.absent == "zero":
+            raise InputError(
+                f"{option('strata')}, {option('reference_rates')} and {option('absent')} need"
+                f" counts. With {option('value')}, pick one stratum with {option('where')}."
             )
         if self.standard_error and self.value is None:
             raise InputError(
                 f"{option('standard_error')} goes with {option('value')}. Counts carry their own"
                 " errors."
             )
-
-
-def check_missing(missing: Missing) -> Missing:
-    if missing in ("stop", "drop"):
-        return missing
-    try:
-        if 0 <= float(missing) < math.inf:
-            return float(missing)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(
-        f"{option('missing')} takes stop, drop or a count for suppressed cells, not {missing!r}."
-    )
-
-
-def exposure_column(expected: str | None, population: str | None) -> str:
-    if (expected is None) == (population is None):
-        raise InputError(
-            f"{option('observed')} needs one of {option('expected')} and {option('population')},"
-            " and not both."
-        )
-    return str(population) if expected is None else expected

@@ -36,6 +36,7 @@ class Repeat(Enum):
 
     LAST = "keeps its last value"
     ADDS = "adds to a list, as commas do"
+    EACH = "adds one item, whatever commas it holds"
     REFUSED = "is an error"
 
 
@@ -97,6 +98,11 @@ class Settings:
                 continue
             if each.about.repeat is Repeat.ADDS:
                 object.__setattr__(self, each.name, listed(given))
+            elif each.about.repeat is Repeat.EACH:
+                items = (
+                    given if isinstance(given, list | tuple) else () if given is None else [given]
+                )
+                object.__setattr__(self, each.name, tuple(items))
             elif each.choices and not (isinstance(given, str) and given in each.choices):
                 choices = f"{', '.join(each.choices[:-1])} or {each.choices[-1]}"
                 raise InputError(f"{option(each.name)} takes {choices}, not {given!r}.")
@@ -105,9 +111,15 @@ class Settings:
 
 
 def recorded(settings: Settings) -> dict[str, Any]:
-    """The options that a summary keeps."""
-    chosen = (each.name for each in options_of(settings) if each.about.recorded)
-    return {name: getattr(settings, name) for name in chosen}
+    """The options that a summary keeps. One that may be repeated is a list only if it was."""
+    found = {}
+    for each in options_of(settings):
+        value = getattr(settings, each.name)
+        if each.about.repeat is Repeat.EACH and len(value) < 2:
+            value = value[0] if value else None
+        if each.about.recorded:
+            found[each.name] = value
+    return found
 
 
 def takes(

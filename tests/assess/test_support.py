@@ -97,3 +97,12 @@ def test_plain_values_need_standard_errors(zones):
 def test_a_step_has_the_sign_of_its_test_where_few_cases_are_expected():
     noise = CountNoise.of(counts_of(np.array([[2.0], [30]]), np.array([[0.05], [6]])))
     assert noise.steps(np.array([[0, 1]])).step[0] == pytest.approx(np.log(50 * 6 / 30.5))
+
+
+def test_a_wave_that_all_regions_share_is_not_dispersion():
+    regions, table = stepped(periods=5)
+    wave = table.year.map({2001: 0.1, 2002: 1, 2003: 6, 2004: 2, 2005: 0.2})
+    table["cases"] = np.random.default_rng(0).poisson(60 * wave * np.tile(regions.risk, 5))
+    found = sc.prune(regions, data=table, period="year", stability=2, **COUNTS).stability
+    assert found.dispersion < 1.2
+    assert found.borders.real_step.sum() >= 24

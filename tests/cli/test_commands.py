@@ -12,6 +12,7 @@ import pytest
 from shapely import box
 
 import spatialcorr as sc
+from spatialcorr.outputs.catalogue import can_write
 from tests import brute_force
 from tests.samples import COUNTS, NC, as_text_table, squares, stepped, strict_json
 
@@ -95,6 +96,7 @@ def test_everything_at_once(cli):
         "weights.parquet",
     }
     periods = as_text_table("out/periods.csv")
+    assert all(map(can_write, files))
     assert files > set(periods.weights)
     for folder in ("out", *(f"out/{Path(path).parent}" for path in periods.weights)):
         removed = pd.read_csv(f"{folder}/borders.csv").set_index(["a", "b"]).removed
@@ -259,12 +261,12 @@ def test_repeated_lists_add_up(cli):
     ("arguments", "note"),
     [
         ("--observed e --expected cases", "not swapped"),
-        ("--value coded", "01007 (-9999)"),
+        ("--value coded", "01007 (-7654)"),
         ("--observed cases --expected e --fdr 0.2", "need --stability"),
     ],
 )
 def test_likely_mistakes_get_a_note(cli, zones, arguments, note):
-    zones.assign(cases=zones.cases + 1, coded=[-9999, *range(11)]).to_file("z.gpkg")
+    zones.assign(cases=zones.cases + 1, coded=[-7654, *range(11)]).to_file("z.gpkg")
     assert note in cli("prune z.gpkg --id code", arguments, QUICK).err
 
 

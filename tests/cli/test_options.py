@@ -33,7 +33,7 @@ def another_value(flag):
     if hasattr(flag.type, "choices"):
         value = flag.type.choices[1]
     else:
-        special = {"missing": "drop", "where": "a=b"}
+        special = {"missing": "drop", "where": "a=b", "not_missing": "999"}
         value = {"integer": 7, "float": 1.5}.get(flag.type.name, special.get(flag.name, "x"))
     return [flag.opts[0], str(value)], value
 
@@ -101,3 +101,12 @@ def test_users_text_in_an_error_stays_as_typed(cli, zones_file):
 
 def test_help_has_only_the_groups_of_options(cli):
     assert "Help:" not in cli("prune --help").out
+
+
+def test_a_flag_given_twice_keeps_its_last_value_and_says_so(cli, zones_file):
+    done = cli("prune zones.gpkg --value cases --value e -o out --no-map --no-report")
+    summary = strict_json("out/summary.json")
+    assert summary["options"]["value"] == "e"
+    assert all(
+        "--value was given more than once" in text for text in (done.err, summary["warnings"][0])
+    )

@@ -103,7 +103,7 @@ def test_round_trip(tmp_path, format, ids):
 
 def test_gal_to_the_letter(tmp_path):
     lines = [
-        "0 6 regions id",
+        "6",
         "10 2",
         "007 9",
         "007 2",

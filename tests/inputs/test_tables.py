@@ -114,7 +114,6 @@ def test_an_id_with_two_readings_is_not_guessed(zones, load):
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("cases", "case", "no column 'cases'. Did you mean case"),
         ("name", "cases", "2 columns called 'cases'"),
         ("01003", "09999", r"no row in t.csv: 01003.*missing=.drop.*not on the map: 09999"),
         ("01003", "01012", r"repeated in t.csv: 01012.*`period`"),
@@ -124,7 +123,7 @@ def test_an_id_with_two_readings_is_not_guessed(zones, load):
         (",37,", ",3 7,", "not a number for 1 row: 01012"),
         (",37,", ",,", r"01012 \(empty\).*missing="),
         (",41.0", ",0", "zero or negative for 1 row: 01012"),
-        (",41.0", ",-1", "zero or negative for 1 row: 01012"),
+        (",41.0", ",-2.5", "zero or negative for 1 row: 01012"),
         (",41.0", ',"41,5"', "mixes decimal points and decimal commas"),
         (",1200,", ",1,200,", "Row 2 of t.csv has 5 cells"),
         ("Zoë", '"Zoë', "quote that never closes"),
@@ -162,3 +161,13 @@ def test_zero_and_fractional_counts(load):
 def test_one_stray_byte_does_not_garble_every_name(load):
     with pytest.raises(sc.InputError, match=r"Line 5 of t\.csv is not utf-8"):
         load(CLEAN.encode().replace(b",d,", b",\xff,"))
+
+
+def test_a_mistyped_column_is_answered_with_the_nearest(load):
+    with pytest.raises(sc.InputError, match=r"no column 'death'\. Did you mean deaths"):
+        load(CLEAN.replace("cases", "deaths"), observed="death")
+
+
+def test_counts_that_come_from_the_map_despite_a_table_get_a_note(load):
+    with pytest.warns(sc.SpatialcorrWarning, match="cases was taken from the map.*one has case"):
+        load(CLEAN.replace("cases", "case"))

@@ -106,3 +106,10 @@ def test_a_component_has_one_colour_and_its_neighbours_others():
 def test_the_budget_chart_draws_the_curve(study):
     drawn = study.plot("budget").lines[0].get_xydata()
     assert np.array_equal(drawn, study.budget_curve[["max_removed", "score"]])
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_title_in_any_script_is_never_drawn_as_boxes(zones):
+    ax = sc.prune(zones.rename(columns={"e": "死亡率"}), value="死亡率").plot()
+    ax.figure.canvas.draw()
+    assert ax.child_axes[-1].get_xlabel() in ("死亡率", "[U+6B7B][U+4EA1][U+7387]")

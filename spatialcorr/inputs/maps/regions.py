@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,19 +9,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
+from spatialcorr.base.arrays import Bools, Shapes
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few
-from spatialcorr.inputs.boundaries import read_features
-from spatialcorr.inputs.coordinates import unwrapped
-from spatialcorr.inputs.names import as_text, find_column
+from spatialcorr.inputs.maps.coordinates import unwrapped
+from spatialcorr.inputs.maps.features import read_features
+from spatialcorr.inputs.maps.parts import check_namesakes, describes_the_part
+from spatialcorr.inputs.names import as_text, find_column, has_column
 from spatialcorr.settings.inputs import FilePath
 
-Shapes = NDArray[Any]
-
-_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
-_BOOKKEEPING = re.compile(r"(?i)(shape|st)_.*|area|perimeter|length|objectid|[fg]?id|part")
+POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 def read_regions(
@@ -40,7 +37,7 @@ def read_regions(
     Parameters
     ----------
     path
-        A Shapefile, GeoJSON, TopoJSON, GeoPackage, GeoParquet or FlatGeobuf file, or a zip of one.
+        A boundary file, such as a Shapefile, GeoPackage or GeoJSON, or a zip of one.
     id
         The column that identifies a region. Without it, regions are numbered from 1.
     columns
@@ -66,36 +63,39 @@ def read_regions(
     >>> len(regions), regions.index[0]
     (100, '37009')
     """
-    rows = indexed(read_features(path, layer, encoding), id, str(path))
+    rows = indexed(read_features(path, layer, encoding, [id] if id else []), id, str(path))
+    refuse_blank_ids(np.asarray(rows.index == ""), str(rows.index.name), str(path))
+    whole = rows
     if columns is not None:
         wanted = [find_column(rows.columns, name, str(path)) for name in columns]
         rows = rows[[*rows.columns[wanted], rows.geometry.name]]
+    _check_agreement(rows)
+    check_namesakes(whole, whole.index, lambda _: "")
     regions = merged(rows)
     regions[regions.geometry.name] = valid(regions.geometry)[0]
-    return regions
+    return regions.rename_axis(regions.index.name or "id")
 
 
 def indexed(rows: gpd.GeoDataFrame, id: str | None, source: str) -> gpd.GeoDataFrame:
     """The rows indexed by their ids as text, which may still repeat."""
     if id is None:
-        return rows.set_axis(pd.Index([str(row + 1) for row in range(len(rows))], name="id"))
-    present = [str(name).strip().casefold() for name in rows.columns]
-    if id.casefold() not in present and (
-        id == rows.index.name or (rows.index.name == "fid" and id.casefold() in ("id", "fid"))
-    ):
+        return rows.set_axis(pd.Index([str(row + 1) for row in range(len(rows))]))
+    if id == rows.index.name and not has_column(rows.columns, id):
         ids, name = rows.index.tolist(), id
     else:
         name = rows.columns[find_column(rows.columns, id, source)]
         if name == rows.geometry.name:
             raise InputError(f"{name} holds the shapes. Name a column of codes as the id.")
         ids, rows = rows[name].tolist(), rows.drop(columns=name)
-    text = [as_text(each) for each in ids]
-    if blank := [row + 1 for row, each in enumerate(text) if not each]:
+    return rows.set_axis(pd.Index([as_text(each) for each in ids], name=name))
+
+
+def refuse_blank_ids(blank: Bools, column: str, source: str) -> None:
+    if blank.any():
         raise InputError(
-            f"Column {name} of {source} is empty in {counted(len(blank), 'row')}:"
-            f" {first_few(blank)}. Fill it in, or choose another id."
+            f"Column {column} of {source} is empty in {counted(int(blank.sum()), 'row')}: "
+            f"{first_few(np.flatnonzero(blank) + 1)}. Fill it in, or choose another id."
         )
-    return rows.set_axis(pd.Index(text, name=name))
 
 
 def merged(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -105,7 +105,6 @@ def merged(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     regions, result = rows[first].copy(), shapes[first]
     if not first.all():
         several = rows.index.duplicated(keep=False)
-        _check_agreement(rows[several])
         parts = pd.Series(shapes[several], rows.index[several]).groupby(level=0, sort=False)
         for id, group in parts:
             distinct = list(dict.fromkeys(group))
@@ -121,9 +120,10 @@ def merged(rows: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def _check_agreement(rows: gpd.GeoDataFrame) -> None:
-    for name in rows.columns.drop(rows.geometry.name):
-        kinds = rows[name].map(as_text).groupby(level=0, sort=False).nunique()
-        if kinds.max() > 1 and not _BOOKKEEPING.fullmatch(str(name)):
+    several = rows[rows.index.duplicated(keep=False)]
+    for name in rows.columns.drop(rows.geometry.name) if len(several) else ():
+        kinds = several[name].map(as_text).groupby(level=0, sort=False).nunique()
+        if kinds.max() > 1 and not describes_the_part(rows, name):
             raise InputError(
                 f"Ids are repeated with conflicting data in column {name}:"
                 f" {first_few(kinds.index[kinds > 1])}. Choose an id that is unique, correct the"
@@ -147,7 +147,7 @@ def polygons(geometry: gpd.GeoSeries) -> Shapes:
     mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
     shapes[mixed] = [_areas_of(shape) for shape in shapes[mixed]]
     refuse(
-        ~np.isin(shapely.get_type_id(shapes), _POLYGONAL),
+        ~np.isin(shapely.get_type_id(shapes), POLYGONAL),
         "region is a point or a line",
         "regions are points or lines",
         "Borders need polygons: use the boundary layer, or delete these rows.",

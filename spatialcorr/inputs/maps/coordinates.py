@@ -69,3 +69,16 @@ def rewrapped(lines: gpd.GeoSeries) -> gpd.GeoSeries:
         far = shapely.transform(far, lambda points: points - [360.0, 0.0])
         shapes[at] = shapely.multilinestrings(shapely.get_parts([near, far]))
     return gpd.GeoSeries(shapes, lines.index, lines.crs)
+
+
+def cut_at_180(lines: gpd.GeoSeries) -> gpd.GeoSeries:
+    """Lines in degrees, cut wherever a side jumps from one end of the longitudes to the other."""
+    shapes = lines.to_numpy(copy=True)
+    bounds = shapely.bounds(shapes)
+    for at in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):
+        parts = [shapely.get_coordinates(part) for part in shapely.get_parts(shapes[at])]
+        for points in parts:
+            points[:, 0] = np.unwrap(points[:, 0], period=360)
+            points[:, 0] += 360 * (points[:, 0].min() < -180)
+        shapes[at] = shapely.MultiLineString(parts)
+    return rewrapped(gpd.GeoSeries(shapes, lines.index, lines.crs))

@@ -1,0 +1,116 @@
+"""Observed and fitted counts, and the values that they give."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import option
+from spatialcorr.inputs.counts.joining import tidy_tables
+from spatialcorr.inputs.counts.panel import Panel, read_panel, with_data
+from spatialcorr.inputs.layouts.sources import read_tables
+from spatialcorr.inputs.layouts.where import check_conditions
+from spatialcorr.settings.inputs import PSEUDO_COUNT, CountSettings
+from spatialcorr.settings.options import takes
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Counts with a row for each region in `ids` and a column for each of `periods`.
+
+    `fitted` is the Poisson regression's mean. Both arrays hold NaN where a region has no count for
+    a period.
+    """
+
+    ids: pd.Index = field(repr=False)
+    periods: tuple[str, ...]
+    observed: Floats = field(repr=False)
+    fitted: Floats = field(repr=False)
+    pseudo_count: float = PSEUDO_COUNT
+
+    @property
+    def values(self) -> pd.Series:
+        """For each region, the mean over periods of ln((observed + c) / (fitted + c))."""
+        values = period_means(log_ratios(self, self.observed))
+        return pd.Series(values, index=self.ids, name="value")
+
+
+def log_ratios(counts: Counts, observed: Floats) -> Floats:
+    """ln((observed + c) / (fitted + c)) in each region and period, for any observed counts."""
+    return np.log((observed + counts.pseudo_count) / (counts.fitted + counts.pseudo_count))
+
+
+def period_means(grid: Floats) -> Floats:
+    """Each row's mean over the periods that it has, or 0 if it has none."""
+    return np.asarray(np.nansum(grid, axis=1) / np.maximum(np.sum(~np.isnan(grid), axis=1), 1))
+
+
+@takes(CountSettings)
+def fit_counts(settings: CountSettings) -> Counts:
+    """Fit a Poisson regression to a DataFrame or file of counts. Its `values` suit `optimise`.
+
+    The offset is the log of `expected`, or of `population`. A covariate that holds text is
+    categorical, as is one written `C(name)`.
+
+    Returns
+    -------
+    Counts
+        The observed and fitted counts of each region and period that has them.
+
+    Raises
+    ------
+    InputError
+        If a table cannot be read, or a cell or an argument cannot be used.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"code": ["a", "b"], "cases": [10, 30], "people": [1000, 1000]})
+    >>> counts = fit_counts(table, id="code", observed="cases", population="people", pseudo_count=0)
+    >>> counts.values.round(3).to_dict()
+    {'a': -0.693, 'b': 0.405}
+    """
+    if not settings.tables or not settings.has_counts:
+        raise InputError(f"Give a table, and name its counts with {option('observed')}.")
+    settings.check_counts()
+    tables = read_tables(settings, settings.id)
+    check_conditions(settings.where, None, tables)
+    tidy = tidy_tables(settings, tables, settings.id)
+    panel = read_panel(tidy, settings, tidy.chosen)
+    return regress(panel.part(*with_data(panel.complete, panel.ids)), settings.pseudo_count)
+
+
+def regress(panel: Panel, pseudo_count: float) -> Counts:
+    """Fit the regression to every complete cell."""
+    complete = panel.complete
+    counts, offset = panel.observed[complete], panel.exposure[complete]
+    means = offset * (counts.sum() / offset.sum())
+    if panel.terms:
+        means = _poisson_means(
+            counts, means, np.column_stack([grid[complete] for grid in panel.terms.values()])
+        )
+    fitted = np.full(complete.shape, np.nan)
+    fitted[complete] = means
+    return Counts(panel.ids, panel.periods, panel.observed, fitted, pseudo_count)
+
+
+def _poisson_means(counts: Floats, exposure: Floats, terms: Floats) -> Floats:
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    # An orthonormal basis gives the same fit, whatever the covariates' scales and redundancies.
+    design = np.column_stack([np.ones(len(terms)), terms - terms.mean(axis=0)])
+    basis, sizes, _ = np.linalg.svd(design / np.abs(design).max(axis=0).clip(1e-300), False)
+    basis = basis[:, sizes > 1e-9 * sizes[0]]
+    if basis.shape[1] >= len(counts):
+        raise InputError("The covariates would explain every count exactly. Use fewer of them.")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        fit = GLM(counts, basis, Poisson(), exposure=exposure).fit(tol=1e-10, rtol=1e-12)
+    if not fit.converged:
+        warn("The Poisson regression did not converge. Check the covariates for extreme values.")
+    return np.asarray(fit.mu)

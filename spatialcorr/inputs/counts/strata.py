@@ -1,0 +1,153 @@
+"""Expected counts by indirect standardisation."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import first_few
+from spatialcorr.inputs.counts.placed import Grid
+from spatialcorr.inputs.layouts.source import PERIOD, key_of
+from spatialcorr.inputs.layouts.sources import DECIMAL_MARKS
+from spatialcorr.inputs.layouts.where import chosen_rows
+from spatialcorr.inputs.names import loosely
+from spatialcorr.inputs.tables.codes import missing_codes
+from spatialcorr.inputs.tables.numbers import is_data_cell
+from spatialcorr.inputs.tables.read import read_table
+from spatialcorr.inputs.tables.table import Column, Table
+from spatialcorr.settings.inputs import DataOptions
+from spatialcorr.settings.syntax import conditions_of
+
+PER = (1, 100, 1_000, 10_000, 100_000, 1_000_000)  # people that a rate may be given for
+USUALLY_PER = (1, 1_000, 100_000)
+PLAUSIBLE = (
+    4  # how many times more or fewer cases than observed a usual unit may lead one to expect
+)
+
+
+def own_rates(cases: Floats, people: Floats) -> Floats:
+    """Each stratum's rate over all the regions and periods in which every stratum is known."""
+    strata = tuple(range(2, people.ndim))
+    known = ~np.isnan(cases.sum(axis=strata) + people.sum(axis=strata))
+    total = np.broadcast_to(people, cases.shape)[known].sum(axis=0)
+    return np.asarray(cases[known].sum(axis=0) / np.where(total > 0, total, np.inf))
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Rates from outside, a row a stratum, or a stratum and period."""
+
+    table: Table
+    keys: dict[str, Column]
+
+    @classmethod
+    def read(cls, options: DataOptions) -> Reference:
+        table = read_table(
+            options.reference_rates, [*options.strata, "rate"], None, options.encoding
+        )
+        name = "the table of rates" if table.source == "the table" else table.source
+        table = replace(table, source=name, decimal=DECIMAL_MARKS[options.decimal])
+        table = table.take(np.flatnonzero(chosen_rows(table, options.where)))
+        keys = {name: table.column(name) for name in options.strata}
+        if options.period and table.has(options.period):
+            keys = {PERIOD: table.column(options.period), **keys}
+        return cls(table, keys)
+
+    def rates(self, layout: Grid, people: Floats, cases: Floats, options: DataOptions) -> Floats:
+        """The rate for one person, in a grid that lines up with `people`."""
+        numbers, unit, heading = self._numbers(options)
+        shape = [len(labels) if key in self.keys else 1 for key, labels in layout.keys.items()]
+        places = [
+            {key_of(label): at for at, label in enumerate(labels)}
+            for labels in layout.keys.values()
+        ]
+        rates, seen = np.full(shape, np.nan), set()
+        for row, rate in enumerate(numbers):
+            place = tuple(
+                at.get(key_of(self.keys[key].text(row))) if key in self.keys else 0
+                for key, at in zip(layout.keys, places, strict=True)
+            )
+            if None in place:
+                continue
+            if place in seen or rate < 0 or rate == math.inf:
+                raise InputError(
+                    f"Row {self.table.row_numbers[row]} of {self.table.source} repeats a stratum,"
+                    " or has an impossible rate. Give each stratum one rate of zero or more."
+                )
+            rates[place] = rate
+            seen.add(place)
+        rates[missing_codes(rates.ravel(), options.not_missing).reshape(shape)] = np.nan
+        if (lacking := np.isnan(rates) & (people > 0).any(axis=0)).any():
+            names = (
+                ", ".join(
+                    labels[at]
+                    for (key, labels), at in zip(layout.keys.items(), place, strict=True)
+                    if key in self.keys
+                )
+                for place in np.argwhere(lacking)
+            )
+            raise InputError(
+                f"{self.table.source} has no rate for:"
+                f" {first_few(dict.fromkeys(f'[{each}]' for each in names))}. Add them, spelt as in"
+                " the data."
+            )
+        rates = np.nan_to_num(rates)
+        if unit is None:
+            strata = tuple(range(2, people.ndim))
+            expected, observed = np.broadcast_arrays(
+                (people * rates).sum(axis=strata), cases.sum(axis=strata)
+            )
+            known = ~np.isnan(expected + observed)
+            unit = _likely_unit(expected[known].sum() / max(observed[known].sum(), 1))
+            if unit > 1:
+                warn(
+                    f"The rates in {self.table.source} were read as per {unit:,} people, which fits"
+                    " the counts best. W does not depend on that, but risks do. To be sure, name"
+                    f" column {heading} for its unit, as rate_per_{unit}."
+                )
+        return np.asarray(rates / unit)
+
+    def _numbers(self, options: DataOptions) -> tuple[Floats, int | None, str]:
+        """The rates, their unit if it is known, and their column's name."""
+        table = self.table
+        used = {column.name for column in self.keys.values()} | set(conditions_of(options.where))
+        columns = [
+            each
+            for each in table.columns
+            if each.name and each.name not in used and any(map(is_data_cell, each.labels.texts))
+        ]
+        named = [
+            each for each in columns if re.search("rate|incidence|taxa|tasa|taux", each.name, re.I)
+        ]
+        pair = options.observed or "cases", options.population or "population"
+        if not named and all(map(table.has, pair)):
+            cases, people = (table.numbers(table.column(name)) for name in pair)
+            return cases / np.where(people == 0, np.inf, people), 1, pair[0]
+        found = [each for each in named if loosely(each.name) == "rate"] or named or columns
+        if len(found) != 1:
+            raise InputError(
+                f"It is not clear which column of {table.source} holds the rates:"
+                f" {first_few(table.names, 30)}. Call it rate."
+            )
+        digits = re.sub(
+            r"(?<=\d)[ ,._](?=000)", "", re.sub(r"(?<=\d)k\b", "000", found[0].name.lower())
+        )
+        unit = next((each for each in PER[1:] if re.search(rf"(?<!\d){each}(?!\d)", digits)), None)
+        return (
+            table.numbers(found[0]),
+            1 if "person" in digits and unit is None else unit,
+            found[0].name,
+        )
+
+
+def _likely_unit(expected_over_observed: float) -> int:
+    def misfit(unit: int) -> float:
+        return abs(math.log(max(expected_over_observed, 1e-300) / unit))
+
+    usual = min(USUALLY_PER, key=misfit)
+    return usual if usual == 1 or misfit(usual) <= math.log(PLAUSIBLE) else min(PER, key=misfit)

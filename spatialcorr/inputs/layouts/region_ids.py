@@ -1,0 +1,154 @@
+"""Finding a table's column of ids, by name or by its values, and matching them to the map."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from spatialcorr.base.arguments import listed
+from spatialcorr.base.arrays import Ints
+from spatialcorr.base.feedback import InputError, quietly, warn
+from spatialcorr.base.wording import first_few, option
+from spatialcorr.inputs.ids import folded, match_dressed_ids
+from spatialcorr.inputs.layouts.source import Request, Source, groups_of
+from spatialcorr.inputs.tables.table import Column, Table
+
+SAMPLE = 200_000  # rows that are looked at to find a column by its values
+LONGEST_PADDING = 3  # zeros that a part of a code may have lost
+
+
+def find_ids(source: Source, request: Request) -> Source:
+    table = source.table
+    if source.is_map:
+        return replace(source, id=table.columns[0])
+    for name in source.id_names:
+        if table.has(name):
+            return replace(source, id=table.column(name))
+        if (parts := listed(name))[1:] and all(map(table.has, parts)):
+            return replace(source, id=_joined([table.column(part) for part in parts], request.ids))
+    if source.id_names and len(request.options.tables) < 2:
+        for part in listed(source.id_names[0]):
+            table.column(part)  # the error lists the near names
+    named = table.column(request.id_name) if table.has(request.id_name) else None
+    if request.ids is None or (named is not None and _names_a_region(named, request.ids)):
+        return replace(source, id=named or table.column(request.id_name))
+    found = _by_values(source, request.ids)
+    if found is None and named is None:
+        raise InputError(
+            f"{table.source} has no column {request.id_name!r}, and none that is sure to hold the "
+            f"map's ids, such as {first_few(request.ids, 3)}. Name it with {option('data_id')}. "
+            f"Its columns are: {first_few(filter(None, table.names), 30)}."
+        )
+    if found is not None:
+        which = f"Column {found.name}" if found.name else "The unnamed column"
+        warn(f"{which} of {table.source} holds the map's ids, and was used to join the two.")
+    return replace(source, id=found or named or source.id)
+
+
+def positions_on_map(column: Column, ids: pd.Index) -> Ints:
+    """Each row's region or -1, without a word: for trying a column out."""
+    codes, texts = column.labels
+    try:
+        with quietly():
+            return match_dressed_ids(ids.tolist(), texts, "")[codes]
+    except InputError:
+        return np.full(len(codes), -1)
+
+
+def _names_a_region(column: Column, ids: pd.Index) -> bool:
+    sample = column.take(slice(SAMPLE))
+    texts = sample.labels.texts
+    return bool(ids.isin(texts).any() or (positions_on_map(sample, ids) >= 0).any())
+
+
+def columns_of_ids(table: Table, ids: pd.Index, taken: Collection[str] = ()) -> list[Column]:
+    """The columns whose values are the map's ids, and are unlikely to be so by chance, best first.
+
+    Small whole numbers are ids on many maps, and are also counts and row numbers. They convince
+    only where they name nearly every region, and are not simply the rows counted off.
+    """
+    small = all(id.isdecimal() and int(id) <= 10 * len(ids) for id in ids)
+    found: list[tuple[int, int, Column]] = []
+    for column in table.take(slice(SAMPLE)).columns:
+        texts = column.labels.texts
+        if column.name in taken or len(texts) > max(50 * len(ids), 50_000):
+            continue
+        counted_off = texts in (
+            [str(row + first) for row in range(len(column.labels.codes))] for first in (0, 1)
+        )
+        if counted_off and (small or not ids.isin(texts).all()):
+            continue
+        regions = np.unique(positions_on_map(column, ids))
+        named = int((regions >= 0).sum())
+        needed = 0.9 * max(len(ids), len(texts)) if small else max(min(len(ids), len(texts)) / 2, 2)
+        if named >= needed:
+            found.append((-named, len(found), table.columns[table.names.index(column.name)]))
+    return [column for *_, column in sorted(found)]
+
+
+def _by_values(source: Source, ids: pd.Index) -> Column | None:
+    taken = {column.name for column in (*source.keys.values(), *source.values.values())}
+    found = columns_of_ids(source.table, ids, taken)
+    places = [positions_on_map(column.take(slice(SAMPLE)), ids) for column in found]
+    for other, place in zip(found[1:], places[1:], strict=True):
+        if ((place != places[0]) & (place >= 0) & (places[0] >= 0)).any():
+            raise InputError(
+                f"Columns {found[0].name} and {other.name} of {source.name} both hold the map's "
+                f"ids, and disagree. Choose one with {option('data_id')}."
+            )
+    return found[0] if found else None
+
+
+def _joined(parts: list[Column], ids: pd.Index | None) -> Column:
+    """One id from several columns, with the padding and separator that fit the map best."""
+    group, size = groups_of([part.labels.codes for part in parts], len(parts[0].labels.codes))
+    row_of = np.full(size, -1)
+    row_of[group] = np.arange(len(group))
+    cells = [[part.text(row) for row in row_of[row_of >= 0]] for part in parts]
+    known = set() if ids is None else set(map(folded, ids))
+
+    def spelt(separator: str, extra: Sequence[int | None]) -> list[str]:
+        padded = [
+            texts if more is None else _padded(texts, more)
+            for texts, more in zip(cells, (0, *extra), strict=True)
+        ]
+        return [separator.join(row) if all(row) else "" for row in zip(*padded, strict=True)]
+
+    paddings = itertools.product([*range(LONGEST_PADDING + 1), None], repeat=len(parts) - 1)
+    ways = (spelt(separator, extra) for extra in paddings for separator in ("", " "))
+    usable = (way for way in ways if len(set(filter(None, way))) == len(list(filter(None, way))))
+
+    def fit(way: list[str]) -> tuple[int, int]:
+        keys = set(map(folded, way))
+        return len(known & keys), len({key[:-1] for key in known} & keys)  # less a check digit
+
+    best = max(usable, key=fit, default=spelt(" ", [None] * (len(parts) - 1)))
+    name = ",".join(part.name for part in parts)
+    return Column.coded(name, (np.cumsum(row_of >= 0) - 1)[group], best)
+
+
+def _padded(texts: list[str], more: int) -> list[str]:
+    width = max((len(text) for text in texts if text.isdecimal()), default=0) + more
+    return [text.zfill(width) if text.isdecimal() else text for text in texts]
+
+
+def match_regions(source: Source, request: Request) -> Source:
+    texts = [text for text in source.id.labels.texts if text]
+    if request.ids is None:
+        return replace(source, position={text: at for at, text in enumerate(texts)})
+    found = match_dressed_ids(request.ids.tolist(), texts, source.name)
+    if (found < 0).all():
+        shown = "other values" if source.is_line_list else first_few(texts, 3) or "none"
+        raise InputError(
+            f"No id in column {source.id.name} of {source.name} is on the map. The table has"
+            f" {shown}; the map has {first_few(request.ids, 3)}. Check {option('id')} and"
+            f" {option('data_id')}."
+        )
+    return replace(
+        source,
+        position={text: at for text, at in zip(texts, found.tolist(), strict=True) if at >= 0},
+    )

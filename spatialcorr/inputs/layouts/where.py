@@ -1,0 +1,100 @@
+"""Choosing rows by the values in a column."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spatialcorr.base.arguments import listed
+from spatialcorr.base.arrays import Bools
+from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.wording import first_few, option
+from spatialcorr.inputs.layouts.source import Request, Source, key_of
+from spatialcorr.inputs.names import no_such_column
+from spatialcorr.inputs.tables.table import Column, Table
+from spatialcorr.settings.syntax import conditions_of
+
+
+def rows_meeting(column: Column, values: Sequence[str]) -> Bools:
+    """The rows that hold one of `values`. A value with commas is first tried whole."""
+    keys = _keys(column, values)
+    return column.labels.rows(lambda text: key_of(text) in keys)
+
+
+def _keys(column: Column, values: Sequence[str]) -> dict[str, str]:
+    held = set(map(key_of, column.labels.texts))
+    parts = ([value] if key_of(value) in held else listed(value) for value in values)
+    return {key_of(part): part for each in parts for part in each}
+
+
+def check_conditions(where: Any, the_map: Table | None, tables: Sequence[Table]) -> None:
+    """Refuse a column or a value that is nowhere, and a table in which no row could be chosen."""
+    everywhere = [*tables, *([] if the_map is None else [the_map])]
+    for name, values in conditions_of(where).items():
+        holders = [table for table in everywhere if table.has(name)]
+        if not holders:
+            raise no_such_column(name, [(table.source, table.names) for table in everywhere])
+        columns = [table.column(name) for table in holders]
+        held = {key_of(text) for column in columns for text in column.labels.texts}
+        wanted = min(
+            (_keys(column, values) for column in columns), key=lambda keys: len(keys.keys() - held)
+        )
+        unknown = [value for key, value in wanted.items() if key not in held]
+        met = [rows_meeting(column, values).any() for column in columns]
+        on_map = holders[-1] is the_map and met[-1]
+        for table, column, found in zip(holders, columns, met, strict=True):
+            if unknown or not (found or on_map or table is the_map):
+                raise InputError(
+                    f"No row of {table.source} has {first_few(unknown or wanted.values())} in"
+                    f" column {column.name}. Give {option('where')} some of:"
+                    f" {first_few(filter(None, column.labels.texts), 30)}."
+                )
+
+
+def chosen_rows(table: Table, where: Any) -> Bools:
+    """The rows that meet every condition on this table's columns.
+
+    A condition that no row meets was meant for another table's column of that name, as
+    `check_conditions` has made sure.
+    """
+    chosen = np.ones(len(table), bool)
+    for name, values in conditions_of(where).items():
+        if table.has(name):
+            meeting = rows_meeting(table.column(name), values)
+            if meeting.any():
+                chosen &= meeting
+            else:
+                warn(
+                    f"Column {name} of {table.source} has none of {first_few(values)}, so it chose"
+                    " no rows there."
+                )
+    if not chosen.any():
+        raise InputError(
+            f"No row of {table.source} meets every {option('where')} at once. Leave one out."
+        )
+    return chosen
+
+
+def choose_rows(source: Source, request: Request) -> Source:
+    """Keep the chosen rows. A choice by something that describes whole regions chooses regions."""
+    table, where = source.table, request.options.where
+    if source.is_map or not where:
+        return source
+    chosen, (ids, texts) = chosen_rows(table, where), source.id.labels
+    left_out, by_region = np.zeros(len(texts), bool), False
+    for name, values in conditions_of(where).items():
+        if table.has(name) and (meeting := rows_meeting(table.column(name), values)).any():
+            yes, no = (
+                np.bincount(ids[rows], minlength=len(texts)) > 0 for rows in (meeting, ~meeting)
+            )
+            named = np.array([bool(text) for text in texts])
+            if (no & named).any() and not (yes & no & named).any():
+                left_out, by_region = left_out | no, True
+    if by_region:
+        split = (frozenset(itertools.compress(texts, side)) for side in (left_out, ~left_out))
+        source = replace(source, unchosen=(next(split), next(split)))
+    return source.keeping(chosen)

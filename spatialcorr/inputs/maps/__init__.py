@@ -1,0 +1,1 @@
+"""From boundary files to regions."""

@@ -1,0 +1,1 @@
+"""From files of neighbours to pairs of regions."""

@@ -1,0 +1,35 @@
+"""Neighbours as a file lists them, before they are matched to a map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spatialcorr.base.feedback import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    source: str
+    ends: list[str]  # the two names of each pair in turn
+    regions: list[str] | None = None  # where the format lists every region
+    size: int | None = None  # where it says how many there are
+    key: str | None = None  # the column that its header names
+    by_row: bool = False  # the format knows only row numbers, from 1
+    may_be_rows: bool = False  # its numbers are ids in some files and rows in others
+    both_ways: bool = False  # each pair must be listed from both sides
+
+    @classmethod
+    def of_rows(cls, source: str, pairs: Any, size: int, both_ways: bool) -> Listing:
+        """From pairs of row numbers, counted from 1."""
+        ends = [str(int(end)) for end in np.ravel(pairs)]
+        return cls(source, ends, size=size, by_row=True, both_ways=both_ways)
+
+
+def weighted(source: str, example: str) -> InputError:
+    return InputError(
+        f"{source} is weighted ({example}), and borders are only kept or removed. Delete the"
+        " weights, or make them 0 and 1."
+    )

@@ -1,0 +1,1 @@
+"""From files to tables of cells, one file for each family of formats."""

@@ -1,0 +1,150 @@
+"""CSV and its kin. Python reads the untidy ends of a large file, and Arrow the rows between."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spatialcorr.base.feedback import InputError
+from spatialcorr.inputs import files
+from spatialcorr.inputs.tables import grid
+from spatialcorr.inputs.tables.grid import Row, Rows
+from spatialcorr.inputs.tables.table import Column, Table
+
+DELIMITERS = ",;\t|"
+END = 200_000  # bytes at each end in which titles and notes are sought; affects only the speed
+
+
+def read_delimited(path: Path, wanted: set[str], encoding: str | None) -> Table:
+    data, delimiter = _content(path, wanted, encoding)
+    with files.reading(path, "a table"):
+        table = _large_table(data, delimiter, wanted, path.name) if len(data) > 3 * END else None
+        if table is None:
+            rows = _split(data, delimiter)
+            _check_quotes(data, rows, path.name)
+            top = grid.find_header(rows, wanted, path.name)
+            rows[top] = _with_row_names(data, rows, top)
+            _check_widths(enumerate(rows[top + 1 :], top + 2), len(rows[top]), delimiter, path.name)
+            table = grid.table_of(rows, top, path.name)
+    return replace(table, default_mark="." if delimiter == "," else None)
+
+
+def delimited_rows(path: Path, encoding: str | None = None) -> Rows:
+    """Every row of a text file."""
+    data, delimiter = _content(path, set(), encoding)
+    with files.reading(path, "a table"):
+        rows = _split(data, delimiter)
+    _check_quotes(data, rows, path.name)
+    return rows
+
+
+def _content(path: Path, wanted: set[str], encoding: str | None) -> tuple[bytes, str]:
+    """The file as UTF-8, and its delimiter."""
+    files.check_lines(path)
+    data = files.read_utf8(path, encoding).rstrip(b"\x1a")
+    if declared := re.match(rb'"?sep=(.)"?(?=[\r\n])', data):
+        return data[declared.end() :], declared[1].decode()
+
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        """The names found, and then how many rows are of the usual width."""
+        top = _split(data[:100_000], delimiter)[: grid.HEADER_SEARCH]
+        widths = Counter(len(row) for row in top if len(row) > 1)
+        width, count = widths.most_common(1)[0] if widths else (1, 0)
+        found = (grid.names_found(row, wanted) for row in top if len(row) > 1)
+        return max(found, default=0), count, width
+
+    if re.match(rb"[^\t\r\n]*,[^\t\r\n]*\\\w+ *\t", data):  # Eurostat packs commas into one column
+        return data, "\t"
+    with files.reading(path, "a table"):
+        return data, max(DELIMITERS, key=merit)
+
+
+def _split(data: bytes, delimiter: str) -> Rows:
+    lines = io.StringIO(data.decode(errors="ignore"), newline="")
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+
+
+def _check_quotes(data: bytes, rows: Rows, source: str) -> None:
+    last = rows[-1][-1] if rows and rows[-1] else ""
+    if data.count(b'"') % 2 and re.search(r"[\r\n].", last):
+        raise InputError(f"Row {len(rows)} of {source} opens a quote that never closes. Close it.")
+
+
+def _with_row_names(data: bytes, rows: Rows, top: int) -> Row:
+    """The header. R's write.table gives none to the quoted names that begin each row."""
+    longer = all(len(row) == len(rows[top]) + 1 for row in rows[top + 1 :] if row)
+    return ["", *rows[top]] if longer and re.match(rb'".*"\r?\n"', data) else rows[top]
+
+
+def _check_widths(
+    numbered: Iterable[tuple[int, Row]], width: int, delimiter: str, source: str
+) -> None:
+    for number, row in numbered:
+        if len(row) > width and grid.filled(row[width:]) and grid.looks_like_id(row):
+            raise InputError(
+                f"Row {number} of {source} has {len(row)} cells under {width} column names. Put "
+                f"quotes round any cell that holds {delimiter!r}, or name each column."
+            )
+
+
+def _large_table(data: bytes, delimiter: str, wanted: set[str], source: str) -> Table | None:
+    """The same table as Python alone would read, or None where Arrow might read another."""
+    import pyarrow as pa
+    from pyarrow import compute
+    from pyarrow import csv as arrow_csv
+
+    start, stop = data.find(b"\n", END) + 1, data.rfind(b"\n", 0, len(data) - END) + 1
+    head, tail = data[:start], data[stop:]
+    in_quotes = head.count(b'"') % 2 or tail.count(b'"') % 2
+    if not 0 < start < stop or in_quotes or f'{delimiter} "'.encode() in data:
+        return None
+    first, last = _split(head, delimiter), _split(tail, delimiter)
+    top = grid.find_header(first, wanted, source)
+    header, width = first[top], grid.named_width(first[top])
+    places = [str(at) for at in range(len(header))]
+    try:
+        middle = arrow_csv.read_csv(
+            pa.py_buffer(data)[start:stop],
+            arrow_csv.ReadOptions(column_names=places),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=b'"' in data, ignore_empty_lines=False
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(places, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    numbered = (
+        list(enumerate(first[top + 1 :], top + 2)),
+        list(enumerate(last, len(first) + len(middle) + 1)),
+    )
+    _check_widths(itertools.chain(*numbered), len(header), delimiter, source)
+    above, below = (grid.data_rows(rows, width) for rows in numbered)
+    numbers = np.arange(len(middle), dtype=np.int32) + len(first) + 1
+    cells = np.zeros(len(middle), np.int16)
+    for column in middle.columns:
+        cells += compute.binary_length(column).to_numpy() > 0
+        if cells.min() >= 2:
+            break
+    if len(sparse := np.flatnonzero(cells < min(2, width))):
+        kept, rows = np.ones(len(middle), bool), middle.take(sparse).to_pylist()
+        kept[sparse] = [grid.is_data(list(row.values()), width) for row in rows]
+        middle, numbers = middle.filter(kept), numbers[kept]
+
+    def whole(at: int) -> Any:
+        before, after = (
+            pa.array([row[at] or "" for row in end.values()], pa.string()) for end in (above, below)
+        )
+        return pa.chunked_array([before, *middle.column(at).chunks, after])
+
+    columns = tuple(Column.of(name, whole(at)) for at, name in enumerate(header[:width]))
+    ends = [np.fromiter(end, np.int32) for end in (above, below)]
+    return Table(columns, np.concatenate([ends[0], numbers, ends[1]]), source)

@@ -1,0 +1,111 @@
+"""One way in to a table in any format."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.inputs import files
+from spatialcorr.inputs.archives import decompressed, extract, members_of, safe_name, scratch_folder
+from spatialcorr.inputs.formats import TYPED, WORKBOOKS, Format, format_of
+from spatialcorr.inputs.names import as_text, loosely
+from spatialcorr.inputs.tables import grid
+from spatialcorr.inputs.tables.delimited import delimited_rows, read_delimited
+from spatialcorr.inputs.tables.grid import Rows
+from spatialcorr.inputs.tables.table import Table
+from spatialcorr.inputs.tables.typed import read_typed
+from spatialcorr.inputs.tables.workbooks import sheet_rows
+from spatialcorr.settings.inputs import FilePath
+
+_ENDINGS = re.compile(r"\.(csv|tsv|txt|tab|dat|xlsx?|ods|parquet|dta|z?sav|sas7bdat|xpt|rds|dbf)$")
+_ABOUT_THE_DATA = re.compile(r"meta|notes|read.?me|licen[cs]e", re.IGNORECASE)
+_MAPS = (
+    Format.SHAPEFILE,
+    Format.GEOPACKAGE,
+    Format.FLATGEOBUF,
+    Format.KML,
+    Format.MAPINFO,
+    Format.MIF,
+)
+
+
+def read_table(
+    data: FilePath | pd.DataFrame,
+    columns: Iterable[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a table whose header is the row that names most of `columns`.
+
+    Titles above it, empty rows and notes below are left out.
+    """
+    if isinstance(data, pd.DataFrame):
+        return Table.of(data, "the table")
+    path, wanted = files.local_file(data, files.MOST_TEXT_BYTES), set(map(loosely, columns))
+    with _unpacked(path) as (inner, format):
+        if format in TYPED:
+            with scratch_folder() as scratch:
+                return Table.of(read_typed(inner, format, encoding, scratch), inner.name)
+        if format in WORKBOOKS:
+            rows = sheet_rows(inner, wanted, sheet)
+            return grid.table_of(rows, grid.find_header(rows, wanted, inner.name), inner.name)
+        return read_delimited(inner, wanted, encoding)
+
+
+def read_cells(path: Path, encoding: str | None = None) -> list[list[str]]:
+    """Every row of a table as text, its column names too."""
+    with _unpacked(path) as (inner, format):
+        rows: Rows
+        if format in TYPED:
+            table = read_table(inner, encoding=encoding)
+            texts = (
+                np.array(each.labels.texts, object)[each.labels.codes] for each in table.columns
+            )
+            rows = [table.names, *zip(*texts, strict=True)]
+        else:
+            rows = (
+                sheet_rows(inner, set(), None)
+                if format in WORKBOOKS
+                else delimited_rows(inner, encoding)
+            )
+    return [[as_text(cell) for cell in row] for row in rows]
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[tuple[Path, Format]]:
+    """The table itself, out of its zip and its compression, with its format."""
+    with contextlib.ExitStack() as stack:
+        format = format_of(path)
+        for wrapper, unwrap in ((Format.ZIP, _from_zip), (Format.COMPRESSED, decompressed)):
+            if format is wrapper:
+                path = unwrap(path, stack.enter_context(scratch_folder()))
+                format = format_of(path)
+        if format not in (Format.TEXT, *TYPED, *WORKBOOKS):
+            advice = "Save the table as CSV or xlsx."
+            if format in _MAPS:
+                advice = f"Give it as the map: its own columns need no {option('data')}."
+            raise InputError(
+                f"{path.name} is {format.value}, not a table that can be read. {advice}"
+            )
+        yield path, format
+
+
+def _from_zip(path: Path, scratch: Path) -> Path:
+    with files.open_zip(path, files.MOST_TEXT_BYTES) as archive:
+        members = members_of(archive)
+        tables = [each for each in members if _ENDINGS.search(each.name.lower())] or list(members)
+        tables = [each for each in tables if not _ABOUT_THE_DATA.search(each.name)] or tables
+        if len(tables) != 1:
+            raise InputError(
+                f"{path.name} holds {counted(len(tables), 'table')}: {first_few(tables)}. Unpack "
+                "it, and name the file itself."
+            )
+        return extract(archive, members[tables[0]], scratch / safe_name(tables[0].name))
