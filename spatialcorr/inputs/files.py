@@ -159,7 +159,14 @@ def check_lines(path: Path) -> None:
         ends = np.zeros(2, np.int64)
         with path.open("rb") as file:
             while chunk := file.read(1 << 20):
-                ends += [np.count_nonzero(np.frombuffer(chunk, np.uint8) == end) for end in b"\n\r"]
+                ends += np.array(
+                    [
+                        np.count_nonzero(np.frombuffer(chunk, np.uint8) == end)
+                        if end in chunk
+                        else 0
+                        for end in b"\n\r"
+                    ]
+                )
         check_rows(path.name, int(ends.max()) - 1)
 
 

@@ -69,7 +69,7 @@ def read_strata(
     )
     none = zero[counts.table] & (counts.table.rows_in_cell == 0) | unplaced
     lowest, highest = (np.where(none, 0.0, counts.table.spread(each)) for each in cells[:2])
-    may_lack = ~np.broadcast_to(exists, exposure.table.shape).ravel()[exposure.table.cell]
+    may_lack = not exists.all() and _beside(exposure.table, ~exists) > 0
     numbers = numbers_in(
         exposure.table, exposure.role, options, _beside(exposure.table, raw_cases), may_lack
     )
@@ -93,10 +93,11 @@ def read_strata(
 
 def _reduced(grid: Any, shape: tuple[int, ...], how: Callable[..., Any]) -> Any:
     """A grid without the axes that `shape` lacks."""
-    return how(grid, axis=tuple(at for at, size in enumerate(shape) if size == 1), keepdims=True)
+    axes = tuple(at for at, size in enumerate(shape) if size == 1 < grid.shape[at])
+    return how(grid, axis=axes, keepdims=True) if axes else grid
 
 
-def _beside(table: Placed, grid: Floats) -> Floats:
+def _beside(table: Placed, grid: Any) -> Floats:
     """For each row of a table, the number that another column has there."""
     return np.asarray(
         np.broadcast_to(_reduced(grid, table.shape, np.mean), table.shape).ravel()[table.cell]

@@ -101,7 +101,9 @@ def place_tables(tidy: Tidy, options: DataOptions, used: Bools) -> list[Placed]:
         keys[name] = list({key_of(label): label for label in labels}.values())
     layout = Grid(tidy.ids[used], keys)
     placed = [
-        Placed.of(source, region[region >= 0], layout)
+        Placed.of(
+            source, region if len(region) == len(source.table) else region[region >= 0], layout
+        )
         for source, region in zip(on_map, regions, strict=True)
     ]
     for each in placed:

@@ -73,8 +73,12 @@ class Placed:
             if key in source.keys:
                 codes, texts = source.keys[key].labels
                 place = {key_of(label): at for at, label in enumerate(labels)}
-                along = np.array([place.get(key_of(text), -1) for text in texts], np.int32)[codes]
-                cell, used = cell * len(labels) + along, used & (along >= 0)
+                along = np.array([place.get(key_of(text), -1) for text in texts], np.int32).take(
+                    codes
+                )
+                cell *= len(labels)
+                cell += along
+                used &= along >= 0
         if math.prod(shape) > MOST_CELLS:
             sizes = " x ".join(f"{size:,}" for size in shape)
             raise InputError(

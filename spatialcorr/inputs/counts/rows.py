@@ -113,7 +113,7 @@ class Strays:
         if source.is_line_list:  # whatever stands there belongs to a case
             off_map = source.region < 0
             cases = int(source.table.numbers(source.values[CASES])[off_map].sum())
-            return f"{text}, with {counted(cases, 'case')}, first in {source.row_numbers(off_map)}."
+            return f"{text}, with {counted(cases, 'case')}, as in {source.row_numbers(off_map)}."
         return f"{text}: {names}.{self.near_text}"
 
     @property

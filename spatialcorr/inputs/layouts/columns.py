@@ -12,7 +12,7 @@ def find_columns(source: Source, request: Request) -> Source:
     table, options = source.table, request.options
     names = {PERIOD: options.period} | {name: name for name in options.strata}
     keys = {key: table.column(name) for key, name in names.items() if name and table.has(name)}
-    if PERIOD in keys:
+    if PERIOD in keys and any(text.endswith(".0") for text in keys[PERIOD].labels.texts):
         codes, texts = keys[PERIOD].labels
         keys[PERIOD] = Column.coded(
             keys[PERIOD].name, codes, [text.removesuffix(".0") for text in texts]

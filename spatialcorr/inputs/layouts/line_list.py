@@ -35,10 +35,9 @@ def count_cases(source: Source, request: Request) -> Source:
             )
     columns = [source.id, *source.keys.values()]
     group, size = groups_of([column.labels.codes for column in columns], len(source.table))
-    cases, first = np.bincount(group, minlength=size), np.zeros(size, np.int64)
-    first[group[::-1]] = np.arange(len(group) - 1, -1, -1)
-    order = np.flatnonzero(cases)[np.argsort(first[cases > 0])]
-    cells, cases = source.take(first[order]), cases[order]
+    cases, example = np.bincount(group, minlength=size), np.zeros(size, np.int32)
+    example[group] = np.arange(len(group), dtype=np.int32)
+    cells, cases = source.take(example[cases > 0]), cases[cases > 0]
     blank = np.any([column.labels.blank for column in (cells.id, *cells.keys.values())], axis=0)
     if blank.any():
         names = " or ".join(column.name for column in columns if "" in column.labels.texts)

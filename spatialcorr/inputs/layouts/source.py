@@ -109,7 +109,9 @@ def groups_of(codes: Sequence[Ints], rows: int) -> tuple[Ints, int]:
     group, size = np.zeros(rows, np.int64), 1
     for each in codes:
         width = int(each.max(initial=0)) + 1
-        group, size = group * width + each, size * width
+        group *= width
+        group += each
+        size *= width
         if size > 4 * rows + 1024:
             group, distinct = pd.factorize(group)
             size = len(distinct)

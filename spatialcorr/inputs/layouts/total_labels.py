@@ -20,16 +20,17 @@ from spatialcorr.inputs.names import as_text
 # Each of these can change which rows are taken as totals.
 AGREEING = 0.9  # the share of regions in which the parts must add up
 CONVINCING = 9.0  # minus the log of the chance of that, less that of the ways of choosing parts
-SAMPLE = 200_000  # rows that the arithmetic is done on
+SAMPLE = 50_000  # rows that the arithmetic is done on
+FEWEST_REGIONS = 30  # that those rows come from, where there are as many
 MOST_FOR_REGRESSION = 120  # labels among which any set of parts is sought
 
 
 def skip_total_labels(source: Source, request: Request) -> Source:
     if source.is_line_list or not source.keys:
         return source
-    on_map = source.region >= 0
-    stride = 1 + int(on_map.sum()) // SAMPLE
-    sample = source.keeping(on_map & (source.region % stride == source.region[on_map][0] % stride))
+    regions = sorted(source.position)
+    stride = min(1 + int((source.region >= 0).sum()) // SAMPLE, 1 + len(regions) // FEWEST_REGIONS)
+    sample = source.keeping(source.id.labels.rows(set(regions[::stride]).__contains__))
     measures, is_total = measures_of(sample), {}
     for key, column in source.keys.items():
         chosen = map(as_text, request.options.periods) if key == PERIOD else ()
@@ -73,7 +74,7 @@ def _by_arithmetic(sample: Source, key: str, measures: list[Floats]) -> set[str]
         *(column.labels.codes for name, column in sample.keys.items() if name != key),
     ]
     group = np.unique(groups_of(others, len(codes))[0], return_inverse=True)[1]
-    if (group.max() + 1) * len(texts) > 50 * SAMPLE:
+    if (group.max() + 1) * len(texts) > 200 * SAMPLE:
         return set()
     cell, shape = group * len(texts) + codes, (group.max() + 1, len(texts))
     grids = [np.bincount(cell, each, math.prod(shape)).reshape(shape) for each in measures]

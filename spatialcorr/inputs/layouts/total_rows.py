@@ -68,10 +68,12 @@ def skip_total_rows(source: Source, request: Request) -> Source:
 def _largest_region(source: Source) -> Bools:
     """With no map to say what is a region, only the largest can be the total of all."""
     codes, texts = source.id.labels
-    measures = measures_of(source)
-    if not measures or len(texts) < 4:
+    if len(texts) < 4 or not (
+        column := source.value("expected", "population") or source.value("observed")
+    ):
         return np.zeros(len(codes), bool)
-    return np.asarray(codes == np.bincount(codes, np.nan_to_num(measures[-1])).argmax())
+    sizes = np.bincount(codes, np.fmax(source.table.numbers(column), 0))
+    return np.asarray(codes == (sizes.argmax() if sizes.max() > sizes.sum() / 4 else -1))
 
 
 def _without_numbers(source: Source, among: Bools) -> Bools:

@@ -27,6 +27,8 @@ def is_total_word(label: str) -> bool:
     >>> [is_total_word(x) for x in ("Total", "2019 total", "All ages", "Insgesamt", "Totnes")]
     [True, True, True, True, False]
     """
+    if label.isdecimal():
+        return False
     words = folded(label)
     return bool(
         re.fullmatch(rf"({_WORDS})( .*)?|.* ({_WORDS})", words)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -54,7 +54,8 @@ def missing_codes(
     For counts, `per` is their exposure, and for an exposure, `of` is its counts. A large count in a
     large population is then no code, and a count that is far too large for its population is one.
     """
-    distinct = np.sort(pd.unique(numbers[np.isfinite(numbers)]))
+    distinct = np.sort(pd.unique(numbers))
+    distinct = distinct[np.isfinite(distinct)]
     round_enough = distinct[
         (np.abs(distinct) >= 1) & (np.round(distinct, 4) == distinct) | (np.abs(distinct) > 1e15)
     ]
@@ -64,16 +65,19 @@ def missing_codes(
     rest = distinct[~np.isin(distinct, suspects)]
     if not suspects or len(rest) < 2:
         return found
-    others = np.isfinite(numbers) & ~np.isin(numbers, suspects)
+    never_negative = per is not None or of is not None
+    if per is None and not any(_is_far(code, rest, never_negative) for code in suspects):
+        return found
+    others = np.isfinite(numbers) & ~pd.Series(numbers).isin(suspects).to_numpy()
+    rates = None if per is None else _Rates.of(numbers, per, others)
     for code in suspects:
         here, far = (
             numbers == code,
-            _is_far(code, rest, never_negative=per is not None or of is not None),
+            _is_far(code, rest, never_negative),
         )
-        if code > 0 and per is not None:
-            far = _stands_out(
-                numbers, per, here, others, far, RATE_FAR if code > 99 else RATE_FAR * VERY_FAR
-            )
+        if code > 0 and per is not None and rates is not None:
+            here[here] = rates.exceeded(code, per[here], far)
+            far = True
         elif code > 0 and of is not None and far:
             far = not _in_line(of, numbers, here, others)
         found |= here & far
@@ -101,18 +105,26 @@ def _is_far(code: float, rest: Floats, never_negative: bool) -> bool:
     return bool(gap > span * (FAR if abs(code) > 99 else VERY_FAR))
 
 
-def _stands_out(
-    counts: Floats, exposure: Floats, here: Bools, others: Bools, far: bool, times: float
-) -> Any:
-    """The rows with a rate far above all others or, for a far count, above the usual."""
-    others = others & (exposure > 0)
-    if not others.any():
-        return far
-    usual = counts[others].sum() / exposure[others].sum()
-    highest = np.max(counts[others] / exposure[others])
-    limit = min(times * highest, max(highest, VERY_FAR * usual)) if far else times * highest
-    coded_too = here & np.isin(exposure, _like_codes(pd.unique(exposure[here & (exposure >= 99)])))
-    return np.where((exposure > 0) & ~coded_too, counts > limit * exposure, far)
+class _Rates(NamedTuple):
+    """The rates of the rows whose counts are not written as codes."""
+
+    usual: float
+    highest: float
+
+    @classmethod
+    def of(cls, counts: Floats, exposure: Floats, rows: Bools) -> _Rates | None:
+        if not (rows := rows & (exposure > 0)).any():
+            return None
+        rates = np.divide(counts, exposure, out=np.zeros(len(rows)), where=rows)
+        return cls(counts.sum(where=rows) / exposure.sum(where=rows), rates.max())
+
+    def exceeded(self, count: float, exposure: Floats, far: bool) -> Bools:
+        """Where a count's rate is far above all others or, for a far count, above the usual."""
+        limit = self.highest * RATE_FAR * (1 if count > 99 else VERY_FAR)
+        if far:
+            limit = min(limit, max(self.highest, VERY_FAR * self.usual))
+        coded_too = np.isin(exposure, _like_codes(pd.unique(exposure[exposure >= 99])))
+        return np.asarray(np.where((exposure > 0) & ~coded_too, count > limit * exposure, far))
 
 
 def _in_line(counts: Floats, exposure: Floats, here: Bools, others: Bools) -> bool:

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from spatialcorr.base.arrays import Ints
 from spatialcorr.base.feedback import InputError
 from spatialcorr.inputs import files
 from spatialcorr.inputs.tables import grid
@@ -21,7 +22,7 @@ from spatialcorr.inputs.tables.grid import Row, Rows
 from spatialcorr.inputs.tables.table import Column, Table
 
 DELIMITERS = ",;\t|"
-END = 200_000  # bytes at each end in which titles and notes are sought; affects only the speed
+END = 32_000  # bytes at each end in which titles and notes are sought; affects only the speed
 
 
 def read_delimited(path: Path, wanted: set[str], encoding: str | None) -> Table:
@@ -99,26 +100,37 @@ def _check_widths(
 def _large_table(data: bytes, delimiter: str, wanted: set[str], source: str) -> Table | None:
     """The same table as Python alone would read, or None where Arrow might read another."""
     import pyarrow as pa
-    from pyarrow import compute
     from pyarrow import csv as arrow_csv
 
     start, stop = data.find(b"\n", END) + 1, data.rfind(b"\n", 0, len(data) - END) + 1
     head, tail = data[:start], data[stop:]
     in_quotes = head.count(b'"') % 2 or tail.count(b'"') % 2
-    if not 0 < start < stop or in_quotes or f'{delimiter} "'.encode() in data:
+    quoted = b'"' in data
+    if not 0 < start < stop or in_quotes or (quoted and f'{delimiter} "'.encode() in data):
         return None
     first, last = _split(head, delimiter), _split(tail, delimiter)
     top = grid.find_header(first, wanted, source)
     header, width = first[top], grid.named_width(first[top])
-    places = [str(at) for at in range(len(header))]
+    # Arrow codes a column's cells as it reads, on all cores, which pays where they repeat.
+    places, sample = (
+        [str(at) for at in range(len(header))],
+        [row for row in first if len(row) == len(header)],
+    )
+    coded = pa.dictionary(pa.int32(), pa.string())
+    types = [
+        coded if len(set(cells)) < 0.9 * len(cells) else pa.string()
+        for cells in zip(*sample, strict=True)
+    ]
     try:
         middle = arrow_csv.read_csv(
             pa.py_buffer(data)[start:stop],
             arrow_csv.ReadOptions(column_names=places),
             arrow_csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=b'"' in data, ignore_empty_lines=False
+                delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(places, pa.string())),
+            arrow_csv.ConvertOptions(
+                check_utf8=False, column_types=dict(zip(places, types, strict=True))
+            ),
         )
     except pa.ArrowInvalid:
         return None
@@ -129,22 +141,36 @@ def _large_table(data: bytes, delimiter: str, wanted: set[str], source: str) -> 
     _check_widths(itertools.chain(*numbered), len(header), delimiter, source)
     above, below = (grid.data_rows(rows, width) for rows in numbered)
     numbers = np.arange(len(middle), dtype=np.int32) + len(first) + 1
-    cells = np.zeros(len(middle), np.int16)
-    for column in middle.columns:
-        cells += compute.binary_length(column).to_numpy() > 0
-        if cells.min() >= 2:
-            break
-    if len(sparse := np.flatnonzero(cells < min(2, width))):
+    if len(sparse := _sparse_rows(middle, min(2, width))):
         kept, rows = np.ones(len(middle), bool), middle.take(sparse).to_pylist()
         kept[sparse] = [grid.is_data(list(row.values()), width) for row in rows]
-        middle, numbers = middle.filter(kept), numbers[kept]
+        plain = pa.schema(dict.fromkeys(places, pa.string()))  # so that no code is left unused
+        middle, numbers, types = middle.filter(kept).cast(plain), numbers[kept], plain.types
 
     def whole(at: int) -> Any:
         before, after = (
-            pa.array([row[at] or "" for row in end.values()], pa.string()) for end in (above, below)
+            pa.array([row[at] or "" for row in end.values()], types[at]) for end in (above, below)
         )
         return pa.chunked_array([before, *middle.column(at).chunks, after])
 
     columns = tuple(Column.of(name, whole(at)) for at, name in enumerate(header[:width]))
     ends = [np.fromiter(end, np.int32) for end in (above, below)]
     return Table(columns, np.concatenate([ends[0], numbers, ends[1]]), source)
+
+
+def _sparse_rows(table: Any, least: int) -> Ints:
+    """The rows of an Arrow table with fewer than `least` cells filled."""
+    from pyarrow import compute
+
+    def has_empty(chunk: Any) -> bool:
+        return bool(
+            compute.min(compute.binary_length(getattr(chunk, "dictionary", chunk))).as_py() == 0
+        )
+
+    full = (column for column in table.columns if not any(map(has_empty, column.chunks)))
+    if len(list(itertools.islice(full, least))) == least:
+        return np.empty(0, np.int64)
+    filled = sum(
+        compute.not_equal(column, "").to_numpy().astype(np.int16) for column in table.columns
+    )
+    return np.flatnonzero(filled < least)

@@ -26,7 +26,8 @@ class Labels(NamedTuple):
 
     def rows(self, test: Callable[[str], Any]) -> Bools:
         """The rows whose text passes a test."""
-        return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
+        passing = np.array([bool(test(text)) for text in self.texts], bool)
+        return passing[self.codes] if passing.any() else np.zeros(len(self.codes), bool)
 
     @property
     def blank(self) -> Bools:
@@ -39,11 +40,12 @@ class Column:
 
     name: str
     load: Callable[[], tuple[Ints, NDArray[Any]]]
+    is_compact: bool = False  # whether some row is known to hold each distinct cell
 
     @classmethod
     def of(cls, name: Any, cells: Any) -> Column:
         """From a Series, a list or an Arrow array."""
-        return cls(as_text(name), lambda: _encoded(cells))
+        return cls(as_text(name), lambda: _encoded(cells), is_compact=True)
 
     @classmethod
     def coded(cls, name: str, codes: Ints, distinct: Sequence[Any]) -> Column:
@@ -57,6 +59,8 @@ class Column:
     def compact(self) -> tuple[Ints, NDArray[Any]]:
         """`encoded`, without the cells that no row holds."""
         codes, distinct = self.encoded
+        if self.is_compact:
+            return codes, distinct
         used = np.zeros(len(distinct), bool)
         used[codes] = True
         if used.all():
@@ -134,7 +138,16 @@ class Table:
         if distinct.dtype == float:
             return np.asarray(distinct[codes])
         what = f"Column {column.name} of {self.source}"
-        return read_numbers(distinct, what, lambda: self.decimal or self._usual_mark)[codes]
+        if column not in self._read:
+            self._read[column] = read_numbers(
+                distinct, what, lambda: self.decimal or self._usual_mark
+            )
+        return self._read[column][codes]
+
+    @cached_property
+    def _read(self) -> dict[Column, Floats]:
+        """The distinct cells of the columns that have been read as numbers."""
+        return {}
 
     @cached_property
     def _usual_mark(self) -> str | None:
