@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import solver, tables, workflow
+from benchmarks import risks, solver, tables, workflow
 from benchmarks.measure import Target, markdown
 from spatialcorr.plot.layers import offscreen
 
@@ -27,6 +27,9 @@ SUITES = {
         solver.budgets,
         solver.paper,
         tables.reading,
+        risks.model_speed,
+        risks.model_accuracy,
+        risks.real_panels,
         workflow.repair,
         workflow.trust,
         workflow.exports,

@@ -1,37 +1,57 @@
-"""Does pruning help a CAR model? A simulation study on Poisson counts.
+"""What should I do with my data? A simulation study on Poisson counts.
 
-    python -m benchmarks.simulation BOUNDARIES [--replicates 30] [--smooth 0]
+    python -m benchmarks.simulation MAP [MAP ...] [--replicates 20] [--seed 0]
 
-Each replicate divides the map into 25 patches, whose log risks are -step, 0 or +step at random.
-W is learnt from the counts that are then modelled, or from five earlier periods with those risks.
+Each replicate divides a map into patches, whose log risks are -step, 0 or +step at random, and may
+add a smooth trend and a drift over time. Every method sees the same counts.
 """
 
 import argparse
 import itertools
+import math
 import os
+import warnings
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
-from threadpoolctl import threadpool_limits
 
 import spatialcorr as sc
+from benchmarks import panels
 from benchmarks.measure import markdown
-from spatialcorr.assess import candidates, holdout, support
-from spatialcorr.assess.noise import CountNoise
+from spatialcorr.assess.candidates import ALL_BORDERS
 from spatialcorr.assess.parallel import Workers
-from spatialcorr.assess.support import Resample
-from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.assess.smoothing import CHOICES, large_steps, smooth_counts
+from spatialcorr.base.arrays import Floats
 from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.graphs.convert import as_adjacency
-from spatialcorr.model.leroux import Leroux
-from spatialcorr.pruning.pruner import Pruner
-from spatialcorr.pruning.result import Pruning
+from spatialcorr.settings.jobs import FDR, MIN_STEP
 
-SCENARIO = ["step", "expected", "learnt from"]
-SOURCES = {"same counts": 0, "earlier periods": 5}
+REGIONS_IN_A_PATCH = 11
+SPREAD = 0.6  # of the logarithms of the expected counts
+
+
+class Scenario(NamedTuple):
+    periods: int
+    step: float
+    trend: float = 0.0  # the standard deviation of a smooth field of log risk
+    drift: float = 0.0  # that of each period's change, half of it smooth and half each region's own
+    expected: float = 30.0  # the median region's, in a period
+
+
+SCENARIOS = [
+    *(Scenario(5, step, trend) for trend in (0, 0.15) for step in (0, 0.25, 0.5)),
+    *(Scenario(5, step, 0.15, drift=0.08) for step in (0, 0.5)),
+    *(Scenario(5, step, trend, expected=0.6) for step, trend in ((0, 0.15), (0.5, 0))),
+    *(Scenario(1, step, trend) for step, trend in ((0, 0.15), (0.5, 0), (0.5, 0.15))),
+    Scenario(1, 0.5, expected=150),
+    Scenario(1, 0.5, expected=0.6),
+]
+KEYS = ["map", *Scenario._fields]
 
 
 def smooth_field(adjacency: Adjacency, rng: np.random.Generator) -> Floats:
@@ -41,90 +61,102 @@ def smooth_field(adjacency: Adjacency, rng: np.random.Generator) -> Floats:
     return (field - field.mean()) / field.std()
 
 
-def replicate(adjacency: Adjacency, smooth: float, task: tuple) -> list[dict]:
-    seed, (step, expected, source, _) = task
-    rng, size, serial = np.random.default_rng(seed), len(adjacency.ids), Workers(1)
-    centres = rng.choice(size, 25, replace=False)
+def true_log_risk(
+    adjacency: Adjacency, scenario: Scenario, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """For each region and period, and the patches' part of it."""
+    size = len(adjacency.ids)
+    centres = rng.choice(size, size // REGIONS_IN_A_PATCH, replace=False)
     patch = dijkstra(adjacency.to_sparse(), indices=centres).argmin(axis=0)
-    level = step * rng.integers(-1, 2, 25)[patch]
-    truth, real = (
-        level + smooth * smooth_field(adjacency, rng),
-        np.ptp(level[adjacency.pairs], axis=1) > 0,
-    )
-    drawn = rng.poisson(expected * np.exp(truth)[:, None], (size, 1 + SOURCES[source])).astype(
-        float
-    )
-    modelled, seen = drawn[:, -1], drawn[:, : max(SOURCES[source], 1)]
-    labels = tuple(map(str, range(seen.shape[1])))
-    counts = sc.Counts(adjacency.ids, labels, seen, np.full(seen.shape, seen.mean()))
-    pruner, noise = Pruner.checked(adjacency), CountNoise.of(counts)
+    level = scenario.step * rng.integers(-1, 2, len(centres))[patch]
+    changes = [
+        (smooth_field(adjacency, rng) + rng.normal(size=size)) / 2**0.5
+        for _ in range(scenario.periods)
+    ]
+    over_time = scenario.drift * np.cumsum(changes, axis=0).T + 0.05 * np.arange(scenario.periods)
+    return (level + scenario.trend * smooth_field(adjacency, rng))[:, None] + over_time, level
 
-    def found(removed: Bools) -> dict:
-        hits = (removed & real).sum()
-        return {"removed": removed.sum(), "hits": hits, "real": real.sum()}
 
-    with threadpool_limits(1):
-        best = pruner.solve(noise.values)
-        borders = support.assess(
-            pruner, noise, Pruning(adjacency, best), Resample(100, 0.9, 0.05, seed), serial
-        ).borders
-        table = holdout.compare(pruner, counts, None, 5, seed, serial)
-        rows = {}
-        for name, kept in candidates.learn(
-            pruner, noise.values, best.kept, borders.support.to_numpy()
-        ).items():
-            fit = Leroux(adjacency.keeping(kept), modelled, np.full(size, float(expected)))
-            error = fit.log_risk - truth
-            covered = np.abs(error) <= 1.96 * fit.standard_deviations()
-            rows[name] = {"mse": np.mean(error**2), "coverage": covered.mean(), **found(~kept)}
-    choice = table.candidate[table.recommended].item()
-    rows["recommended"] = {**rows[choice], "pruned": float(choice != candidates.ALL_BORDERS)}
-    listed = found(borders.real_step.to_numpy())
-    rows["real steps at 5%"] = {
-        **listed,
-        "fdr": (listed["removed"] - listed["hits"]) / max(listed["removed"], 1),
+def replicate(task: tuple) -> list[dict]:
+    seed, name, adjacency, scenario = task
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng(seed)
+    truth, level = true_log_risk(adjacency, scenario, rng)
+    expected = (
+        scenario.expected * rng.lognormal(0, SPREAD, (len(truth), 1)) * np.ones(scenario.periods)
+    )
+    panel = panels.panel_of(rng.poisson(expected * np.exp(truth)), expected)
+    jump = np.ptp(truth.mean(axis=1)[adjacency.pairs], axis=1)
+    large, planted = jump > math.log(MIN_STEP), np.ptp(level[adjacency.pairs], axis=1) > 0
+    plans = {
+        borders: panels.plan_of(adjacency, panel, borders, seed[-1])
+        for borders in (*CHOICES, "auto")
     }
-    scenario = dict(zip(SCENARIO, (step, expected, source), strict=True))
-    return [{**scenario, "candidate": name, **row} for name, row in rows.items()]
-
-
-def tables(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    means = rows.groupby([*SCENARIO, "candidate"], sort=False).mean()
-
-    def wide(series: pd.Series) -> pd.DataFrame:
-        return series.unstack().reindex(columns=rows.candidate.unique()).dropna(axis=1, how="all")
-
-    rmse, stepped = wide(means.mse**0.5), means[means.real > 0]
-    steps = rows[rows.candidate == "real steps at 5%"].groupby(SCENARIO).fdr
-    return {
-        "RMSE of log risk, relative to all borders": rmse.div(rmse[candidates.ALL_BORDERS], axis=0),
-        "Coverage of 95% intervals": wide(means.coverage),
-        "Precision": wide(stepped.hits / stepped.removed),
-        "Recall": wide(stepped.hits / stepped.real).drop(columns=candidates.ALL_BORDERS),
-        "False discovery rate, and how often pruning was recommended": pd.DataFrame(
+    if scenario.periods > 1:
+        plans |= {
+            name: replace(plans["all"], model=replace(plans["all"].model, name=name))
+            for name in ("carar", "leroux")
+        }
+    rows = []
+    for method, plan in plans.items():
+        found = smooth_counts(plan, 1.0, 5, Workers(1))
+        cells, marked = found.posterior.cells, large_steps(found.step_probability, FDR)
+        rows.append(
             {
-                "FDR": steps.mean(),
-                "its standard error": steps.sem(),
-                "pruned": wide(means.pruned).recommended,
+                **dict(zip(KEYS, (name, *scenario), strict=True)),
+                "method": method,
+                "mse": np.mean((np.log(cells["risk"]) - truth) ** 2),
+                "coverage": np.mean(
+                    (cells["lower"] <= np.exp(truth)) & (np.exp(truth) <= cells["upper"])
+                ),
+                "pruned": found.choice != ALL_BORDERS,
+                "fdr": (marked & ~large).sum() / max(marked.sum(), 1),
+                "recall": marked[planted].mean() if planted.any() else np.nan,
+                "warned": found.posterior.leans_on_prior,
+                "unconverged": not found.converged,
             }
-        ),
-    }
+        )
+    return rows
+
+
+def table_of(rows: pd.DataFrame) -> pd.DataFrame:
+    """The baseline is the best of the three models with all borders, in each scenario."""
+    means = rows.groupby([*KEYS, "method"], sort=False).mean().unstack(sort=False)
+    rmse = means.mse**0.5
+    relative = rmse.div(rmse[["all", "carar", "leroux"]].min(axis=1), axis=0)
+    return pd.DataFrame(
+        {
+            **{method: relative[method] for method in ("leroux", "optimum", "steps", "auto")},
+            "auto pruned": means.pruned.auto,
+            "coverage": means.coverage.auto,
+            "least coverage": means.coverage[[*CHOICES]].min(axis=1),
+            "warned": means.warned.auto,
+            "FDR": means.fdr["all"],
+            "recall": means.recall["all"],
+        }
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("boundaries")
-    parser.add_argument("--replicates", type=int, default=30)
-    parser.add_argument("--smooth", type=float, default=0.0, help="SD of a smooth trend to add")
+    parser.add_argument("maps", nargs="+", type=Path)
+    parser.add_argument("--replicates", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
-    adjacency = as_adjacency(sc.contiguity(sc.read_regions(options.boundaries)))
-    tasks = itertools.product([0.0, 0.25, 0.5], [20, 100], SOURCES, range(options.replicates))
+    graphs = {
+        path.stem: as_adjacency(sc.contiguity(sc.read_regions(path))) for path in options.maps
+    }
+    cases = itertools.product(graphs.items(), SCENARIOS, range(options.replicates))
+    tasks = [
+        ((options.seed, at), *graph, scenario) for at, (graph, scenario, _) in enumerate(cases)
+    ]
     with ProcessPoolExecutor(options.jobs) as pool:
-        outcomes = pool.map(partial(replicate, adjacency, options.smooth), enumerate(tasks))
-        rows = pd.DataFrame(itertools.chain.from_iterable(outcomes))
-    for title, table in tables(rows).items():
-        print(f"\n### {title}\n\n{markdown(table.round(3).reset_index())}")
+        rows = pd.DataFrame(itertools.chain.from_iterable(pool.map(replicate, tasks)))
+    for name, table in table_of(rows).groupby("map", sort=False):
+        figures = table.droplevel("map").map("{:.2f}".format).replace("nan", "")
+        print(f"\n## {name}\n\n{markdown(figures.reset_index())}")
+    print(f"\n{rows.unconverged.sum()} of {len(rows):,} runs did not converge.")
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ _HOMES = {
     "read_regions": "inputs.maps.regions",
     "scaling_factors": "export.scaling",
     "score": "pruning.optimisation",
+    "smooth": "api.jobs",
     "stability": "assess.support",
     "triangulate": "api.mesh",
     "validate": "api.jobs",
@@ -35,6 +36,7 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from spatialcorr.api.jobs import prune as prune
+    from spatialcorr.api.jobs import smooth as smooth
     from spatialcorr.api.jobs import validate as validate
     from spatialcorr.api.mesh import Mesh as Mesh
     from spatialcorr.api.mesh import triangulate as triangulate

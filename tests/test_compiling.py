@@ -8,7 +8,6 @@ import numba
 import numpy as np
 
 from spatialcorr.base import compiling
-from spatialcorr.model import factor
 
 SCRIPT = "import networkx, spatialcorr; spatialcorr.scaling_factors(networkx.path_graph(3))"
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from spatialcorr.api.study import Study
 from spatialcorr.jobs.prune import find_best
+from spatialcorr.jobs.smooth import find_risks
 from spatialcorr.jobs.validate import find_recommended
-from spatialcorr.settings.jobs import PruneSettings, ValidateSettings
+from spatialcorr.settings.jobs import PruneSettings, SmoothSettings, ValidateSettings
 from spatialcorr.settings.options import takes
 from spatialcorr.settings.saving import Saving
 
@@ -43,9 +44,9 @@ def prune(settings: PruneSettings) -> Study:
 def validate(settings: ValidateSettings) -> Study:
     """Compare candidate matrices on held-out counts, and give the one to use.
 
-    In each of `splits` rounds, 30% of one period's cases are held out, each candidate W is learnt
-    without them, and a Poisson Leroux CAR model predicts them. A candidate is recommended only if
-    it beats keeping all borders by two standard errors.
+    In each of `splits` rounds, 30% of the cases are held out, each candidate W is learnt without
+    them, and the `model` predicts them. A candidate is recommended only if it beats keeping all
+    borders by two standard errors.
 
     Returns
     -------
@@ -65,3 +66,31 @@ def validate(settings: ValidateSettings) -> Study:
     'all borders'
     """
     return Study(find_recommended(settings))
+
+
+@takes(SmoothSettings, elsewhere=Saving)
+def smooth(settings: SmoothSettings) -> Study:
+    """Estimate each region's risk in each period, as `spatialcorr smooth` does.
+
+    The model is a Poisson Leroux CAR model, in space or in space and time. By default its W is the
+    one of all borders, the optimum and the probable steps that predicts held-out cases best.
+
+    Returns
+    -------
+    Study
+        Its `risks` and `coefficients` are the estimates, its `borders` mark the large steps, and
+        its `result` is the W that was used.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used, or the fit would not fit in memory.
+
+    Examples
+    --------
+    >>> study = smooth("data/nc_sids.geojson", id="FIPS", observed="SID74", population="BIR74")
+    >>> highest = study.risks.nlargest(1, "risk")
+    >>> highest.id.item(), round(highest.risk.item(), 1)
+    ('37007', 2.7)
+    """
+    return Study(find_risks(settings))

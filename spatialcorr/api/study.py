@@ -12,10 +12,12 @@ from matplotlib.axes import Axes
 
 from spatialcorr.api.mesh import Mesh
 from spatialcorr.assess.support import Stability
+from spatialcorr.base.arguments import items_of
 from spatialcorr.base.facts import Described, Facts
 from spatialcorr.base.feedback import InputError
 from spatialcorr.jobs.findings import Findings
 from spatialcorr.outputs.catalogue import plots_of
+from spatialcorr.outputs.pictures import Shown
 from spatialcorr.outputs.saving import save
 from spatialcorr.outputs.summary import summarise
 from spatialcorr.outputs.view import View
@@ -26,7 +28,7 @@ from spatialcorr.settings.saving import Saving
 
 
 class Study(Described):
-    """What `prune` or `validate` found. A part that was not asked for is None."""
+    """What `prune`, `validate` or `smooth` found. A part that was not asked for is None."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings, self._view = findings, View(findings)
@@ -50,6 +52,16 @@ class Study(Described):
     def borders(self) -> gpd.GeoDataFrame:
         """The rows of borders.csv, each with its line in the map's coordinate system."""
         return self._view.borders
+
+    @property
+    def risks(self) -> pd.DataFrame | None:
+        """The rows of risks.csv: each region's risk and interval in each period."""
+        return self._view.risks
+
+    @property
+    def coefficients(self) -> pd.DataFrame | None:
+        """The rows of coefficients.csv: each covariate's rate ratio."""
+        return None if self._findings.risks is None else self._findings.risks.coefficients
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -81,11 +93,7 @@ class Study(Described):
     def mesh(self) -> Mesh | None:
         """The triangles, where their graph was pruned."""
         found, prepared = self._findings.triangles, self._findings.prepared
-        return (
-            None
-            if found is None
-            else Mesh(found.dual, prepared.borders.shapes, prepared.data.values)
-        )
+        return None if found is None else Mesh(found.dual, prepared.borders.shapes, prepared.values)
 
     @cached_property
     def triangle_result(self) -> Result | None:
@@ -93,11 +101,15 @@ class Study(Described):
         found = self._findings.triangles
         return None if found is None else Result(found.pruning)
 
-    def plot(self, kind: str = "removed", ax: Axes | None = None) -> Axes:
+    def plot(
+        self, kind: str = "removed", ax: Axes | None = None, *, period: Any = None, focus: Any = ()
+    ) -> Axes:
         """Draw on `ax`, or on a new figure.
 
         `kind` is `removed` (the borders over the choropleth), `before` or `after` (the graph),
-        `components`, or where the study has them `support`, `mesh`, `validation` or `budget`.
+        `components`, or where the study has them `risk`, `exceedance`, `steps`, `support`, `mesh`,
+        `validation` or `budget`. Risk and exceedance are of one `period`, by default the last.
+        `focus` is a list of ids, or COLUMN=VALUE, to draw a part of the map.
 
         Returns
         -------
@@ -113,7 +125,9 @@ class Study(Described):
         plots = {plot.kind: plot for plot in plots_of(self._view)}
         if kind not in plots:
             raise InputError(f"This study has no plot {kind!r}. Choose from {', '.join(plots)}.")
-        return plots[kind].draw(self._view, plots[kind].part(self._view), ax)
+        return plots[kind].draw(
+            Shown.of(self._view, items_of(focus), period), plots[kind].part(self._view), ax
+        )
 
     @method_takes(Saving)
     def save(self, saving: Saving) -> Path:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.pruning.pruner import Pruner
@@ -10,6 +11,8 @@ from spatialcorr.settings.jobs import WELL_SUPPORTED
 from spatialcorr.solve.problem import FREE, REMOVE
 
 ALL_BORDERS, OPTIMUM, SUPPORTED = "all borders", "optimum", "well-supported removals"
+PROBABLE_STEPS = "probable steps"
+PROBABLE = 0.5
 BUDGETS = (0.05, 0.15, 0.30)  # as shares of the borders
 LARGEST = (0.15, 0.30)
 
@@ -36,14 +39,31 @@ def learn(pruner: Pruner, values: Floats, best: Bools, support: Floats) -> dict[
 
 
 def cut_largest(pruner: Pruner, values: Floats, count: int) -> Bools:
-    """Remove `count` borders, largest difference first, but never a region's last."""
-    problem = pruner.problem(values)
-    kept = problem.largest
-    degree, count = problem.sums(kept)[0].tolist(), count - int((~kept).sum())
-    free = np.flatnonzero((pruner.fixed == FREE) & (problem.difference != 0))
-    order = free[np.argsort(-np.abs(problem.difference[free]), kind="stable")]
-    for border, (a, b) in zip(order.tolist(), problem.edges[order].tolist(), strict=True):
+    """Remove `count` borders, largest difference first."""
+    return _cut_in_order(pruner, np.abs(pruner.problem(values).difference), count)
+
+
+def cut_probable(pruner: Pruner, probability: Floats) -> Bools:
+    """Remove the borders that are more likely large steps than not, the most likely first."""
+    most = len(probability) if pruner.max_removed is None else pruner.max_removed
+    return _cut_in_order(pruner, np.where(probability > PROBABLE, probability, 0), most)
+
+
+def _cut_in_order(pruner: Pruner, priority: Floats, count: int) -> Bools:
+    """Remove up to `count` borders of a priority above zero, but never a region's last."""
+    kept, pairs = pruner.fixed != REMOVE, pruner.adjacency.pairs
+    degree, count = pruner.adjacency.keeping(kept).degree.tolist(), count - int((~kept).sum())
+    free = np.flatnonzero((pruner.fixed == FREE) & (priority > 0))
+    order = free[np.argsort(-priority[free], kind="stable")]
+    for border, a, b in zip(order.tolist(), *pairs[order].T.tolist(), strict=True):
         if count > 0 and degree[a] > 1 and degree[b] > 1:
             kept[border], count = False, count - 1
             degree[a], degree[b] = degree[a] - 1, degree[b] - 1
-    return kept
+    return np.asarray(kept)
+
+
+def with_removed(table: pd.DataFrame, kept: dict[str, Bools]) -> pd.DataFrame:
+    """A comparison of candidates, with how many borders each removes."""
+    table = table.copy()
+    table.insert(1, "removed", [int((~kept[name]).sum()) for name in table.candidate])
+    return table

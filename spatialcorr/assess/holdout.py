@@ -1,115 +1,137 @@
-"""Comparing candidate matrices by how well a CAR model predicts counts that it has not seen.
-
-Binomial thinning splits a Poisson count into two independent Poisson counts with the same risk.
-"""
+"""Comparing candidate matrices by how well a CAR model predicts counts that it has not seen."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from spatialcorr.assess.candidates import ALL_BORDERS, learn
+from spatialcorr.assess.candidates import PROBABLE_STEPS, cut_probable, learn
+from spatialcorr.assess.design import Design
 from spatialcorr.assess.noise import CountNoise
 from spatialcorr.assess.parallel import Workers, generator
 from spatialcorr.assess.support import support
+from spatialcorr.assess.thinning import Split, gains, with_recommendation
 from spatialcorr.base.arguments import whole_number
-from spatialcorr.base.arrays import Floats
-from spatialcorr.base.feedback import InputError
-from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.base.feedback import warn
 from spatialcorr.inputs.counts.regression import Counts
-from spatialcorr.model.leroux import Leroux
+from spatialcorr.model.fit import RiskModel, WarmStart
 from spatialcorr.pruning.pruner import Pruner
+from spatialcorr.settings.inputs import PSEUDO_COUNT
+from spatialcorr.settings.jobs import MIN_STEP
+from spatialcorr.solve.problem import REMOVE
 
-HELD_OUT = 0.3
 REPLICATES_IN_A_SPLIT = 50
-FEWEST_CASES = 30
-CONVINCING = 2.0  # standard errors by which a candidate must beat keeping all borders
+PERIODS_TOGETHER = 5  # in the space-time model that a model of one period is set beside
+TOGETHER = "periods together"
 
 
-def check_splittable(counts: Counts | None) -> Counts:
-    if counts is None:
-        raise InputError(
-            "Plain values cannot be split into a part to learn from and a part to test on."
-            f" Validation needs counts: pass {option('observed')} with {option('expected')} or"
-            f" {option('population')}."
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What every split needs."""
+
+    pruner: Pruner
+    design: Design
+    counts: Counts
+    model: RiskModel
+    dispersion: float | None
+    seed: int
+
+    @property
+    def is_space_time(self) -> bool:
+        return self.model.name != "leroux" and len(self.counts.periods) > 1
+
+
+class Comparison(NamedTuple):
+    table: pd.DataFrame  # a row a candidate
+    together: tuple[float, float] | None  # the gain of a space-time model, with its standard error
+
+
+def compare(trial: Trial, splits: int, workers: Workers) -> Comparison:
+    numbers = range(whole_number(splits, "The number of splits", 1))
+    if trial.is_space_time:
+        workers = workers.at_most(trial.model.fits_at_once(trial.design.data))
+    outcomes = list(
+        workers.map(
+            _all_periods if trial.is_space_time else _one_period, trial, numbers, "Validating"
         )
-    if (fractional := (np.abs(counts.observed - counts.observed.round()) > 1e-6).any(axis=1)).any():
-        raise InputError(
-            "The counts cannot be split, as"
-            f" {counted(int(fractional.sum()), 'region has', 'regions have')} a fraction of a case:"
-            f" {first_few(counts.ids[fractional])}. Use whole counts, for {option('missing')} too,"
-            f" or judge the borders with {option('stability')}."
+    )
+    if unsettled := sum(not converged for _, converged in outcomes):
+        warn(
+            f"In {unsettled} of {len(outcomes)} splits a fit did not converge, so the comparison is"
+            " less sure than it looks."
         )
-    if (cases := np.nansum(counts.observed, axis=0).mean()) < FEWEST_CASES:
-        raise InputError(
-            f"The counts cannot be split: there are {cases:.0f} cases a period in all, and it "
-            f"takes {FEWEST_CASES}. Pool periods, or keep all borders."
+    table, together = gains([scores for scores, _ in outcomes]), None
+    if TOGETHER in table.index:
+        together = float(table.gain[TOGETHER]), float(table.standard_error[TOGETHER])
+    return Comparison(with_recommendation(table.drop(index=TOGETHER, errors="ignore")), together)
+
+
+def _candidates(trial: Trial, counts: Counts, rng: np.random.Generator) -> dict[str, Bools]:
+    noise, pruner = CountNoise.of(counts, trial.dispersion), trial.pruner
+    shares, _ = support(
+        pruner, noise, REPLICATES_IN_A_SPLIT, int(rng.integers(1 << 31)), Workers(1)
+    )
+    return learn(pruner, noise.values, pruner.solve(noise.values).kept, shares)
+
+
+def _scored(
+    trial: Trial, split: Split, candidates: dict[str, Bools], start: WarmStart | None
+) -> tuple[dict[str, Floats], bool]:
+    scores, converged = {}, True
+    for name, kept in candidates.items():
+        fit = trial.model.fit(split.seen, kept, start, rough=True)
+        scores[name], converged, start = (
+            split.scores(fit.risk),
+            converged and fit.converged,
+            start or fit.start,
         )
-    return counts
+    return scores, converged
 
 
-def _split(shared: tuple[Pruner, Counts, float | None, int], number: int) -> dict[str, Floats]:
-    """Each candidate's log likelihood for each region's held-out cases.
+def _all_periods(trial: Trial, number: int) -> tuple[dict[str, Floats], bool]:
+    """Cases of every period are held out, and W is learnt from those that the model sees."""
+    rng = generator(trial.seed, 1, number)
+    split = Split.of(trial.design.data, rng)
+    candidates = _candidates(
+        trial, trial.design.counts_in(split.seen, trial.counts.pseudo_count), rng
+    )
+    whole = trial.model.fit(split.seen, rough=True)
+    candidates[PROBABLE_STEPS] = cut_probable(trial.pruner, whole.step_probability(MIN_STEP))
+    return _scored(trial, split, candidates, whole.start)
 
-    With several periods they take turns, from the last, and W is learnt from the others. With one,
-    W is learnt from the very cases that the model is then fitted to, as it would be in use.
+
+def _one_period(trial: Trial, number: int) -> tuple[dict[str, Floats], bool]:
+    """With several periods they take turns, from the last, and W is learnt from the others.
+
+    With one, W is learnt from the very cases that the model then sees, as it would be in use.
     """
-    pruner, counts, dispersion, seed = shared
-    rng, periods = generator(seed, 1, number), len(counts.periods)
-    period = periods - 1 - number % periods
-    cases, exposure = (np.nan_to_num(grid[:, period]) for grid in (counts.observed, counts.fitted))
-    held = rng.binomial(cases.round().astype(np.int64), HELD_OUT)
-    seen, seen_exposure = cases - held, exposure * (1 - HELD_OUT)
+    counts, rng, periods = trial.counts, generator(trial.seed, 1, number), len(trial.counts.periods)
+    period, data = periods - 1 - number % periods, trial.design.data
+    data = replace(data, expected=np.nan_to_num(counts.fitted), terms=data.terms[:, :, :0])
+    split = Split.of(data.in_periods([period]), rng)
     if periods == 1:
-        observed, fitted = seen[:, None], seen_exposure[:, None]
+        observed, fitted = split.seen.middle, split.seen.expected
     else:
         observed, fitted = (
             np.delete(grid, period, axis=1) for grid in (counts.observed, counts.fitted)
         )
-    pseudo_count = counts.pseudo_count or 0.5 * bool((observed == 0).any())
-    noise = CountNoise.of(
-        replace(counts, observed=observed, fitted=fitted, pseudo_count=pseudo_count), dispersion
-    )
-    shares, _ = support(
-        pruner, noise, REPLICATES_IN_A_SPLIT, int(rng.integers(1 << 31)), Workers(1)
-    )
-    scores, values = {}, noise.values
-    for name, kept in learn(pruner, values, pruner.solve(values).kept, shares).items():
-        log_risk = Leroux(pruner.adjacency.keeping(kept), seen, seen_exposure).log_risk
-        mean = exposure * HELD_OUT * np.exp(log_risk)
-        scores[name] = special.xlogy(held, mean) - mean - special.gammaln(held + 1)
-    return scores
-
-
-def compare(
-    pruner: Pruner,
-    counts: Counts,
-    dispersion: float | None,
-    splits: int,
-    seed: int,
-    workers: Workers,
-) -> pd.DataFrame:
-    """A row for each candidate, with its held-out score and whether it is the one to use.
-
-    `gain` is the score less that of all borders, and its standard error pairs the two by region.
-    """
-    numbers = range(whole_number(splits, "The number of splits", 1))
-    outcomes = list(workers.map(_split, (pruner, counts, dispersion, seed), numbers, "Validating"))
-    by_region = pd.DataFrame(
-        {name: np.mean([each[name] for each in outcomes], axis=0) for name in outcomes[0]}
-    )
-    gains = by_region.sub(by_region[ALL_BORDERS], axis=0)
-    table = pd.DataFrame(
-        {
-            "score": by_region.sum(),
-            "gain": gains.sum(),
-            "standard_error": gains.std() * math.sqrt(len(gains)),
-        }
-    )
-    convincing = table.gain[table.gain > CONVINCING * table.standard_error]
-    table["recommended"] = table.index == (convincing.idxmax() if len(convincing) else ALL_BORDERS)
-    return table.rename_axis("candidate").reset_index()
+    pseudo_count = counts.pseudo_count or PSEUDO_COUNT * bool((observed == 0).any())
+    learnt_from = replace(counts, observed=observed, fitted=fitted, pseudo_count=pseudo_count)
+    scores, converged = _scored(trial, split, _candidates(trial, learnt_from, rng), None)
+    if periods > 1:
+        first = min(max(period - PERIODS_TOGETHER // 2, 0), max(periods - PERIODS_TOGETHER, 0))
+        window, at = (
+            data.in_periods(range(first, min(first + PERIODS_TOGETHER, periods))),
+            period - first,
+        )
+        for whole, part in zip(window.counts, split.seen.counts, strict=True):
+            whole[:, at] = part[:, 0]
+        together = replace(trial.model, name="ar1").fit(
+            window, trial.pruner.fixed != REMOVE, rough=True
+        )
+        scores[TOGETHER] = split.scores(together.risk[:, [at]])
+    return scores, converged

@@ -6,7 +6,7 @@ import contextlib
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from spatialcorr.base.arguments import whole_number
 from spatialcorr.base.feedback import InputError, listen, progress
 from spatialcorr.base.wording import Language, language, option, speaking
+from spatialcorr.model.sparse.blas import one_thread
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -55,6 +56,15 @@ class Workers:
     jobs: int | None = None
     executor: Any = None
 
+    @property
+    def threads(self) -> int:
+        return whole_number(
+            (os.cpu_count() or 1) if self.jobs is None else self.jobs, option("jobs"), 1
+        )
+
+    def at_most(self, threads: int) -> Workers:
+        return replace(self, jobs=min(self.threads, threads))
+
     def map(
         self,
         function: Callable[[Shared, Task], Outcome],
@@ -65,15 +75,14 @@ class Workers:
         """Yield function(shared, task) for each task, in order."""
         size = -(-len(tasks) // MOST_BATCHES) or 1
         batches = [tasks[start : start + size] for start in range(0, len(tasks), size)]
-        jobs = whole_number(
-            (os.cpu_count() or 1) if self.jobs is None else self.jobs, option("jobs"), 1
-        )
+        jobs = self.threads
         with contextlib.ExitStack() as stack:
             executor, common = self.executor, shared
             if executor is None and jobs == 1:
                 outcomes = (_batch(function, shared, batch, language()) for batch in batches)
             else:
                 if executor is None:
+                    stack.enter_context(one_thread())
                     executor = ThreadPoolExecutor(jobs)
                     stack.callback(executor.shutdown, wait=False)
                 elif hasattr(executor, "scatter"):

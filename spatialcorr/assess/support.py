@@ -14,7 +14,7 @@ from spatialcorr.base.arguments import whole_number
 from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.base.facts import Described, Facts
 from spatialcorr.base.feedback import InputError, warn
-from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.base.wording import command, counted, first_few, option
 from spatialcorr.graphs.convert import as_adjacency, as_values, positions_of
 from spatialcorr.inputs.counts.regression import Counts
 from spatialcorr.pruning.pruner import Pruner, Solver
@@ -40,7 +40,8 @@ class Stability(Described):
     ----------
     borders
         A row a border: `a`, `b`, `removed` (by the optimum), `support` (the share of replicates
-        that remove it), `step` and `step_se` (a less b), `q_value` and `real_step`.
+        that remove it), `step` and `step_se` (a less b), `q_value` and `real_step`. The last two
+        test for any difference, however small: `smooth` gives `large_step`, for jumps that matter.
     supported
         The W that removes only those of the optimum's borders with `min_support` or more.
     dispersion
@@ -64,8 +65,12 @@ def stability_facts(found: Stability) -> Facts:
     return [
         ("Well supported", f"{firm:,} of the optimum's removals recur in {share}"),
         (
-            "Real steps",
-            f"{counted(real, 'border')}, at a false discovery rate of {100 * found.fdr:g}%",
+            "Any difference",
+            (
+                f"{counted(real, 'border')} (real_step), at a false discovery rate of"
+                f" {100 * found.fdr:g}%; for jumps that matter, see large_step from"
+                f" {command('smooth')}"
+            ),
         ),
     ]
 
@@ -94,7 +99,7 @@ def stability(
         The counts' variance over their mean. By default it is estimated from the periods, and is 1
         where there is one period.
     fdr
-        The false discovery rate of the borders that are marked as real steps.
+        The false discovery rate of the borders that are marked as differing at all.
     jobs, executor
         The number of threads, or a concurrent.futures executor or Dask client to use instead.
         Neither changes the result.

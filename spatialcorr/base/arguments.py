@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spatialcorr.base.feedback import InputError
@@ -27,3 +27,11 @@ def whole_number(value: Any, name: str, least: int) -> int:
     ):
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
     return int(float(value))
+
+
+def items_of(given: Any) -> tuple[Any, ...]:
+    """Several items as they are, or one alone: a text, a mapping or a table is one item."""
+    if given is None:
+        return ()
+    alone = isinstance(given, str | Mapping) or hasattr(given, "columns")
+    return tuple(given) if isinstance(given, Iterable) and not alone else (given,)

@@ -32,7 +32,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 def _compiled(function: F, **options: Any) -> F:
-    return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    return cast(F, numba.njit(**_OPTIONS | options)(function))
 
 
 def kernel(function: F) -> F:
@@ -57,6 +57,11 @@ def _even_if_unsaved() -> Iterator[None]:
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
     return _compiled(function, no_cpython_wrapper=True)
+
+
+def vectorised(function: F) -> F:
+    """Compile a helper whose sums may be taken in any order, so that they use vector registers."""
+    return _compiled(function, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: F) -> F:

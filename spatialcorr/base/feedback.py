@@ -27,14 +27,18 @@ class SpatialcorrWarning(UserWarning):
     """Something that was assumed, repaired or left out, or that limits what a result means."""
 
 
-def warn(message: str) -> None:
+class FormatNote(SpatialcorrWarning):
+    """A warning that matters only to those who use one format of W."""
+
+
+def warn(message: str, kind: type[SpatialcorrWarning] = SpatialcorrWarning) -> None:
     """Issue a warning, and add it to every open `collect_warnings` list."""
     if _quiet.get():
         return
     for collected in _collectors.get():
         if message not in collected:
             collected.append(message)
-    warnings.warn(message, SpatialcorrWarning, stacklevel=_first_frame_outside())
+    warnings.warn(message, kind, stacklevel=_first_frame_outside())
 
 
 def _first_frame_outside() -> int:

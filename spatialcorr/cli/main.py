@@ -24,6 +24,7 @@ from spatialcorr.settings.inputs import Inputs
 from spatialcorr.settings.jobs import (
     EnumerateSettings,
     PruneSettings,
+    SmoothSettings,
     ValidateSettings,
 )
 from spatialcorr.settings.options import Heading, Settings
@@ -38,11 +39,11 @@ BAD_INPUT, INTERRUPTED = 2, 130
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="spatialcorr")
 def commands() -> None:
-    """Neighbourhood matrices for disease mapping, with the wrong borders pruned.
+    """Risk maps from counts, and neighbourhood matrices with the wrong borders pruned.
 
     \b
     Start with:
-      spatialcorr prune zones.shp --id code --observed cases --expected e -o out
+      spatialcorr check MAP --data TABLE
     """
 
 
@@ -57,10 +58,10 @@ def _run(find: Callable[[], Findings], given: dict[str, Any]) -> None:
     """Check where the results go, do the job, save it, and say what came of it."""
     from spatialcorr.outputs.saving import check_saving, save
     from spatialcorr.outputs.view import View
-    from spatialcorr.outputs.words import facts_of
+    from spatialcorr.outputs.words import answer, facts_besides_answer
 
     saving = settings_from(given, Saving)
-    with showing_feedback():
+    with showing_feedback() as display:
         check_saving(saving)
         repeated = _warn_of_repeated_flags()
         findings = find()
@@ -68,9 +69,11 @@ def _run(find: Callable[[], Findings], given: dict[str, Any]) -> None:
         folder = save(
             View(findings), replace(saving, map_formats="none") if given["no_map"] else saving
         )
-    say(as_lines(facts_of(findings)))
+    say(" ".join(answer(findings)), wrap=True)
+    say(f"\n{as_lines(facts_besides_answer(findings))}\n")
     first = "report.html" if saving.report else "summary.json"
-    say(f"\nThe results are in {folder}. Start with {folder / first}.")
+    display.show_notes("report.html and summary.json" if saving.report else first)
+    say(f"The results are in {folder}. Start with {folder / first}.")
 
 
 def _warn_of_repeated_flags() -> list[str]:
@@ -90,6 +93,18 @@ def prune(**given: Any) -> None:
     from spatialcorr.jobs.prune import find_best
 
     _run(lambda: find_best(settings_from(given, PruneSettings)), given)
+
+
+@_job_command("smooth", SmoothSettings)
+def smooth(**given: Any) -> None:
+    """Map the risks, with the W that predicts best.
+
+    Gives each region and period its risk and interval, and marks the borders where risk jumps.
+    Needs --observed with --expected or --population.
+    """
+    from spatialcorr.jobs.smooth import find_risks
+
+    _run(lambda: find_risks(settings_from(given, SmoothSettings)), given)
 
 
 @_job_command("validate", ValidateSettings)
@@ -117,7 +132,7 @@ def check(**given: Any) -> None:
 
     Give the map and --data alone, and it works out the ids, the layout and the likely columns.
     """
-    with showing_feedback(notes=False):
+    with showing_feedback():
         progress("Starting")
         repeated = _warn_of_repeated_flags()
         from spatialcorr.jobs.check import diagnose

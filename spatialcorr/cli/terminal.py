@@ -15,15 +15,16 @@ from typing import Any
 
 import click
 
-from spatialcorr.base.feedback import SpatialcorrWarning, listen
+from spatialcorr.base.feedback import FormatNote, InputError, SpatialcorrWarning, listen
+from spatialcorr.base.wording import counted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-def say(text: str = "", lead: str = "", error: bool = False) -> None:
+def say(text: str = "", lead: str = "", error: bool = False, wrap: bool = False) -> None:
     """Print, with no control character from a user's file, and wrapped if a person is reading."""
     text = lead + _CONTROL.sub(" ", text)
-    if lead and (sys.stderr if error else sys.stdout).isatty():
+    if (lead or wrap) and (sys.stderr if error else sys.stdout).isatty():
         width, indent = min(shutil.get_terminal_size().columns - 1, 100), " " * len(lead)
         text = textwrap.fill(
             text, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
@@ -31,28 +32,31 @@ def say(text: str = "", lead: str = "", error: bool = False) -> None:
     click.echo(text, err=error)
 
 
-class _Display(logging.Handler):
-    """One progress bar at a time, with notes printed above it."""
+class Display(logging.Handler):
+    """Shows one progress bar at a time, and holds the notes back until after the answer."""
 
     def __init__(self) -> None:
         super().__init__()
         self.stage = ""
         self.bar: Any = None
+        self.notes: dict[str, type[Warning]] = {}
 
     def progress(self, stage: str, done: int, total: int | None) -> None:
+        name = stage.partition(":")[0]  # what follows a colon changes as the stage goes on
         if not sys.stderr.isatty():
             return
         from tqdm import tqdm
 
-        if stage != self.stage:
+        if name != self.stage:
             self.clear()
             layout = (
                 "{desc}: {n}/{total} |{bar:25}| {remaining} left"
                 if total
                 else "{desc}... {elapsed}"
             )
-            self.stage = stage
+            self.stage = name
             self.bar = tqdm(desc=stage, total=total, leave=False, bar_format=layout, miniters=0)
+        self.bar.set_description_str(stage, refresh=False)
         self.bar.update(done - self.bar.n)
 
     def clear(self) -> None:
@@ -60,29 +64,47 @@ class _Display(logging.Handler):
             self.bar.close()
         self.stage, self.bar = "", None
 
-    def note(self, message: Any, *_: Any) -> None:
-        if self.bar is not None:
-            self.bar.clear()
-        say(str(message), "Note: ", error=True)
-        if self.bar is not None:
-            self.bar.refresh()
+    def hold(self, message: Any, kind: type[Warning], *_: Any) -> None:
+        self.notes[str(message)] = kind
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.note(record.getMessage())
+        """What is logged explains a wait, and so cannot be held back."""
+        if self.bar is not None:
+            self.bar.clear()
+        say(record.getMessage(), "Note: ", error=True)
+
+    def show_notes(self, where: str = "") -> None:
+        """`where` names the files that have the notes on single formats."""
+        general = [note for note, kind in self.notes.items() if kind is not FormatNote]
+        for note in general:
+            say(note, "Note: ", error=True)
+        if where and (others := len(self.notes) - len(general)):
+            say(
+                f"{counted(others, 'note on a format of W is', 'notes on formats of W are')} in"
+                f" {where}.",
+                "Note: ",
+                error=True,
+            )
 
 
 @contextlib.contextmanager
-def showing_feedback(notes: bool = True) -> Iterator[None]:
-    """Show the package's warnings as plain notes, and on a terminal its progress."""
-    display, logger = _Display(), logging.getLogger("spatialcorr")
+def showing_feedback() -> Iterator[Display]:
+    """Gather the package's warnings, and on a terminal show its progress.
+
+    If the block fails, the notes so far are shown, as they may explain why.
+    """
+    display, logger = Display(), logging.getLogger("spatialcorr")
     with warnings.catch_warnings(), listen(display.progress):
         warnings.simplefilter("ignore")
-        if notes:
-            warnings.simplefilter("default", SpatialcorrWarning)
-        warnings.showwarning = display.note  # type: ignore[assignment]
+        warnings.simplefilter("always", SpatialcorrWarning)
+        warnings.showwarning = display.hold  # type: ignore[assignment]
         logger.addHandler(display)
         try:
-            yield
+            yield display
+        except InputError:
+            display.clear()
+            display.show_notes()
+            raise
         finally:
             logger.removeHandler(display)
             with contextlib.suppress(OSError):

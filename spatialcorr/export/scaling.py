@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from spatialcorr.model.factor import Factor
+from spatialcorr.model.sparse.blas import one_thread
+from spatialcorr.model.sparse.cholesky import Cholesky
+from spatialcorr.model.sparse.pattern import Elimination, Pattern
 from spatialcorr.pruning.result import adjacency_of
 
 
@@ -46,10 +47,17 @@ def scaling_factors(graph: Any) -> pd.Series:
     component, diagonal = adjacency.component, adjacency.degree.astype(float)
     _, first, sizes = np.unique(component, return_index=True, return_counts=True)
     diagonal[first] += 1
-    factor = Factor(sparse.csc_array(sparse.diags_array(diagonal) - adjacency.to_sparse()))
-    row_means = factor.solve(np.ones(len(diagonal))) / sizes[component]
+    pattern, nodes = (
+        Pattern.of(Elimination.of(len(diagonal), adjacency.pairs)),
+        np.arange(len(diagonal)),
+    )
+    factor, own = Cholesky(pattern), pattern.corners(nodes, nodes)[0]
+    factor.values[own], factor.values[pattern.corners(*adjacency.pairs.T)[0]] = diagonal, -1.0
+    with one_thread():
+        factor.factor()
+        row_means, inverse = factor.solve(np.ones(len(nodes))) / sizes[component], factor.invert()
     means = np.bincount(component, row_means) / sizes
-    variances = factor.inverse_diagonal() - 2 * row_means + means[component]
+    variances = inverse[own] - 2 * row_means + means[component]
     logs = np.log(np.where(adjacency.degree > 0, variances, 1.0))
     index = pd.RangeIndex(1, len(sizes) + 1, name="component")
     return pd.Series(np.exp(np.bincount(component, logs) / sizes), index, name="scaling_factor")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from spatialcorr.base.arrays import Bools, Ints
+from spatialcorr.base.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -123,3 +123,13 @@ class Adjacency:
         graph.add_nodes_from(self.ids.tolist())
         graph.add_edges_from(self.id_pairs())
         return graph
+
+
+def filled_from_neighbours(values: Floats, known: Any, adjacency: Adjacency) -> Floats:
+    """Give each region whose value is not `known` its neighbours' mean, which makes up no step."""
+    values, known = values.copy(), np.asarray(known)
+    links = adjacency.to_sparse() if not known.all() else None
+    while links is not None and (reached := ~known & (links @ known > 0)).any():
+        values[reached] = (links @ (values * known))[reached] / (links @ known)[reached]
+        known = known | reached
+    return np.asarray(values)

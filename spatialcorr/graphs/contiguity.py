@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -136,11 +135,14 @@ def find_borders(
         )
     progress("Finding borders")
     ids, rook, geometry = geometry.index, kind == "rook", unwrapped(geometry)
-    plain = Adjacency.from_pairs(ids, _libpysal_pairs(geometry.to_numpy(), rook))
+    segments = Segments.of(geometry.to_numpy())
+    plain = Adjacency.from_pairs(ids, segments.touching(rook))
     if not repair:
-        return Borders(plain, geometry, Segments.of(geometry.to_numpy()).shared(), [], [], [], None)
+        return Borders(plain, geometry, segments.shared, [], [], [], None)
     geometry, invalid = valid(geometry)
-    snapping, segments = repairs.Snapping.of(geometry, snap), Segments.of(geometry.to_numpy())
+    snapping = repairs.Snapping.of(geometry, snap)
+    if invalid:
+        segments = Segments.of(geometry.to_numpy())
     found = [_repaired(geometry, segments, plain, distance, rook) for distance in snapping.moves]
     pairs, sides = np.concatenate([each.pairs for each in found]), found[-1].sides
     gaps = find_gaps(segments, geometry.to_numpy(), np.sort(pairs))
@@ -180,14 +182,12 @@ def _repaired(
     geometry: gpd.GeoSeries, segments: Segments, plain: Adjacency, distance: float, rook: bool
 ) -> _Repaired:
     """The borders once the dirty places are cleaned, with vertices moved by up to `distance`."""
-    shapes, before = geometry.to_numpy(copy=True), segments.shared()
+    shapes, before = geometry.to_numpy(copy=True), segments.shared
     rows = repairs.dirty_regions(shapes, segments, distance, corners=not rook)
     if repairs.can_clean():
         cleaned = repairs.clean(geometry, rows, distance)
-        after = Segments.of(cleaned.shapes, cleaned.rows).shared()
-        found = Adjacency.from_pairs(
-            plain.ids, cleaned.rows[_libpysal_pairs(cleaned.shapes, rook)]
-        ).pairs
+        mended = Segments.of(cleaned.shapes, cleaned.rows)
+        found, after = Adjacency.from_pairs(plain.ids, mended.touching(rook)).pairs, mended.shared
     else:
         cleaned = repairs.Cleaned(rows[:0], shapes[:0], np.empty((0, 2), np.int64))
         found, after = repairs.contacts(shapes, rows, distance, plain.pairs)
@@ -252,22 +252,6 @@ def _warn_of_gaps(
         f" {option('snap', snap)} closes them."
     )
     return pairs
-
-
-def _libpysal_pairs(shapes: Shapes, rook: bool) -> Ints:
-    from libpysal.graph import Graph
-
-    if len(shapes) < 2:
-        return np.empty((0, 2), np.int64)
-    # libpysal makes millions of small sets, which the collector would scan again and again.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        links = Graph.build_contiguity(gpd.GeoSeries(shapes), rook=rook).adjacency.index
-    finally:
-        if collecting:
-            gc.enable()
-    return np.column_stack([links.get_level_values(level) for level in (0, 1)]).astype(np.int64)
 
 
 def _only_in(one: Adjacency, other: Adjacency) -> list[tuple[str, str]]:

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from spatialcorr.base.arrays import Floats, Ints, Shapes
+from spatialcorr.base.arrays import Bools, Floats, Ints, Shapes
+from spatialcorr.graphs.outlines import Outlines
+
+
+class Corners(NamedTuple):
+    """For each point of each outline."""
+
+    vertex: Ints  # equal for equal points
+    owner: Ints
+    doubled: Bools  # whether the next point is the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,42 +30,67 @@ class Segments:
     key: Ints  # equal for equal sides
     place: Ints  # rises along each outline
     outside: Ints  # 1 where the outside is on the right, from the first point to the second; or -1
+    corners: Corners
 
     @classmethod
     def of(cls, shapes: Shapes, owners: Ints | None = None) -> Segments:
-        parts, shape = shapely.get_parts(shapes, return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        points, ring = shapely.get_coordinates(rings, return_index=True)
+        outlines = Outlines.of(shapes)
+        points, ring = outlines.points, outlines.run
         x, y = (pd.factorize(axis + 0.0)[0] for axis in points.T)
         vertex = pd.factorize(x * len(points) + y)[0]
-        start = np.flatnonzero((ring[:-1] == ring[1:]) & (vertex[:-1] != vertex[1:]))
+        owner = outlines.owner if owners is None else owners[outlines.owner]
+        within, repeated = ring[:-1] == ring[1:], vertex[:-1] == vertex[1:]
+        start = np.flatnonzero(within & ~repeated)
         a, b = vertex[start], vertex[start + 1]
         key = np.minimum(a, b) * len(points) + np.maximum(a, b)
         order = np.argsort(key, kind="stable")
-        owner = shape[part[ring[start[order]]]]
-        ends = points[start[order, None] + [0, 1]]
-        is_shell = np.diff(part, prepend=-1) > 0
-        outside = np.where(shapely.is_ccw(rings) == is_shell, 1, -1).astype(np.int8)
-        owner = owner if owners is None else owners[owner]
-        return cls(ends, owner, key[order], order, outside[ring[start[order]]])
+        start = start[order]
+        outside = np.where(outlines.inside_on_left, 1, -1).astype(np.int8)
+        corners = Corners(vertex, owner[ring], np.append(within & repeated, False)[: len(vertex)])
+        return cls(
+            points[np.add.outer(start, [0, 1])],
+            owner[ring[start]],
+            key[order],
+            order,
+            outside[ring[start]],
+            corners,
+        )
 
+    def touching(self, rook: bool) -> Ints:
+        """The pairs that share a side, even one of no length, or for a queen a point.
+
+        They are those of libpysal's `build_contiguity`, which takes several times as long.
+        """
+        chosen = self.corners.doubled if rook else slice(None)
+        base = int(self.corners.owner.max(initial=0)) + 1
+        vertex, owner = np.divmod(
+            np.unique(self.corners.vertex[chosen] * base + self.corners.owner[chosen]), base
+        )
+        return np.concatenate([self.shared[0], owner[_equal_keys(vertex)]])
+
+    @cached_property
     def shared(self) -> tuple[Ints, Floats]:
         """The two regions, and the two points, of each shared side."""
-        pairs, ends = [np.empty((0, 2), np.int64)], [np.empty((0, 2, 2))]
-        for apart in range(1, len(self.key)):
-            first = np.flatnonzero(self.key[:-apart] == self.key[apart:])
-            if not len(first):
-                break
-            first = first[self.owner[first] != self.owner[first + apart]]
-            pairs.append(np.sort(self.owner[first[:, None] + [0, apart]]))
-            ends.append(self.ends[first])
-        return np.concatenate(pairs), np.concatenate(ends)
+        both = _equal_keys(self.key)
+        both = both[self.owner[both[:, 0]] != self.owner[both[:, 1]]]
+        return np.sort(self.owner[both]), self.ends[both[:, 0]]
 
     def loose(self) -> Ints:
         """The sides that are not one of a matching two: coast, or trouble."""
         starts = np.flatnonzero(np.diff(self.key, prepend=-1))
         sizes = np.diff(starts, append=len(self.key))
         return np.flatnonzero(np.repeat(sizes != 2, sizes))
+
+
+def _equal_keys(keys: Ints) -> Ints:
+    """Every two places in a sorted array that hold the same key."""
+    found: list[Ints] = [np.empty((0, 2), np.int64)]
+    for apart in range(1, len(keys)):
+        first = np.flatnonzero(keys[:-apart] == keys[apart:])
+        if not len(first):
+            break
+        found.append(np.add.outer(first, [0, apart]))
+    return np.concatenate(found)
 
 
 def pair_keys(pairs: Ints) -> Ints:

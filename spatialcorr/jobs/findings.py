@@ -9,6 +9,9 @@ from typing import Any
 import pandas as pd
 
 from spatialcorr.assess.support import Stability
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.inputs.counts.panel import Panel
+from spatialcorr.model.posterior import Posterior
 from spatialcorr.prepare.prepared import Prepared
 from spatialcorr.pruning.dual import Dual
 from spatialcorr.pruning.result import Pruning
@@ -19,6 +22,8 @@ class Validation:
     table: pd.DataFrame  # a row a candidate
     recommended: str
     splits: int
+    model: str
+    together: tuple[float, float] | None = None  # a space-time model's gain, and its error
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,23 @@ class Triangles:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Risks:
+    model: str
+    panel: Panel
+    posterior: Posterior
+    coefficients: pd.DataFrame
+    step_probability: Floats  # for each border, with all borders kept
+    large_step: Bools
+    threshold: float
+    min_step: float
+    fdr: float
+    borders: str  # those that were used: all, optimum or steps
+    obstacle: str | None  # why they could not be chosen on held-out cases
+    averaged_over: int  # matrices
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     prepared: Prepared
     options: dict[str, Any]  # as summary.json records them
@@ -46,3 +68,4 @@ class Findings:
     budget_curve: pd.DataFrame | None = None
     by_period: dict[str, Pruning] | None = None
     enumeration: Enumeration | None = None
+    risks: Risks | None = None

@@ -41,7 +41,7 @@ class Start:
 
     @property
     def values(self) -> Floats:
-        return self.prepared.data.values
+        return self.prepared.values
 
     @property
     def searched(self) -> tuple[Pruner, Floats]:
@@ -71,8 +71,8 @@ class Start:
         )
 
 
-def start(settings: Constraints, time_limit: float | None) -> Start:
-    prepared = prepare(settings)
+def start(settings: Constraints, time_limit: float | None, for_model: bool = False) -> Start:
+    prepared = prepare(settings, for_model)
     adjacency = prepared.borders.adjacency
     methods = settings if isinstance(settings, Methods) else Methods()
     keep, remove = (
@@ -91,7 +91,7 @@ def start(settings: Constraints, time_limit: float | None) -> Start:
     )
     dual = None
     if methods.graph == "dual":
-        dual = Dual.of(prepared.borders, prepared.data.values, pruner, methods.triangle_values)
+        dual = Dual.of(prepared.borders, prepared.values, pruner, methods.triangle_values)
     in_effect = {
         "keep": keep,
         "remove": remove,

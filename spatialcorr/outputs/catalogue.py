@@ -16,7 +16,8 @@ from matplotlib.axes import Axes
 
 from spatialcorr.export.folder import SUMMARY
 from spatialcorr.export.weights import SUFFIXES
-from spatialcorr.outputs import writers
+from spatialcorr.outputs import pictures, writers
+from spatialcorr.outputs.pictures import Shown
 from spatialcorr.outputs.tables import expected_table
 from spatialcorr.outputs.view import View
 from spatialcorr.outputs.writers import Draft
@@ -39,19 +40,20 @@ class Plot(NamedTuple):
     kind: str  # as `Study.plot` knows it
     file: str  # without its ending; plots of one file are its panels
     part: Part
-    draw: Callable[[View, Any, Axes | None], Axes]
+    draw: Callable[[Shown, Any, Axes | None], Axes]
     chart: bool = False  # not a map: it has a fixed size, and is shown in the report
     on_request: bool = False  # saved only with `more_maps`
+    by_period: bool = False  # its file has a panel a period
 
 
 def _table(name: str, part: Part) -> Files:
     return Files(name, part, lambda draft, table: draft.table(table, name))
 
 
-def _map(
-    kind: str, file: str, draw: Callable[[Scene, Axes | None], Axes], on_request: bool = False
-) -> Plot:
-    return Plot(kind, file, lambda v: v, lambda v, _, ax: draw(v.scene, ax), on_request=on_request)
+def _further_map(kind: str, file: str, draw: Callable[[Scene, Axes | None], Axes]) -> Plot:
+    return Plot(
+        kind, file, lambda v: v, lambda shown, _, ax: draw(shown.scene, ax), on_request=True
+    )
 
 
 def _chart(name: str, part: Part, draw: Callable[[Any, Axes | None], Axes]) -> Plot:
@@ -85,22 +87,19 @@ OUTPUTS: tuple[Files | Plot, ...] = (
         lambda v: v.findings.enumeration,
         writers.runners_up,
     ),
-    _map("removed", "map", maps.removed_borders),
-    _map("before", "graph", partial(maps.graph, pruned=False), on_request=True),
-    _map("after", "graph", maps.graph, on_request=True),
-    _map("components", "components", maps.components, on_request=True),
+    Files("risks.csv risks.gpkg", lambda v: v.risks, writers.risks),
+    _table("coefficients.csv", lambda v: v.findings.risks and v.findings.risks.coefficients),
+    Plot("removed", "map", lambda v: v, pictures.removed),
+    _further_map("before", "graph", partial(maps.graph, pruned=False)),
+    _further_map("after", "graph", maps.graph),
+    _further_map("components", "components", maps.components),
+    Plot("support", "support", lambda v: v.findings.stability, pictures.supported),
+    Plot("mesh", "mesh", lambda v: v.findings.triangles, pictures.triangles),
+    Plot("risk", "risk", lambda v: v.findings.risks, pictures.risk, by_period=True),
     Plot(
-        "support",
-        "support",
-        lambda v: v.findings.stability,
-        lambda v, stability, ax: maps.removed_borders(v.scene, ax, stability.min_support),
+        "exceedance", "exceedance", lambda v: v.findings.risks, pictures.exceedance, by_period=True
     ),
-    Plot(
-        "mesh",
-        "mesh",
-        lambda v: v.findings.triangles,
-        lambda v, found, ax: maps.mesh(v.regions.geometry, found.dual, found.pruning.kept, ax),
-    ),
+    Plot("steps", "steps", lambda v: v.findings.risks, pictures.steps),
     _chart("validation", _validation, charts.validation),
     _chart("budget", lambda v: v.findings.budget_curve, charts.budget_curve),
 )

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from spatialcorr.jobs.findings import Findings
+from spatialcorr.outputs.risk_tables import risk_table, step_columns
 from spatialcorr.outputs.tables import border_table, region_table
-
-if TYPE_CHECKING:
-    from spatialcorr.plot.scene import Scene
+from spatialcorr.plot.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +23,7 @@ class View:
     def regions(self) -> gpd.GeoDataFrame:
         """A row a region in W's order, indexed by id."""
         prepared = self.findings.prepared
-        table = region_table(self.findings.pruning, prepared.data.values)
+        table = region_table(self.findings.pruning, prepared.values)
         if prepared.labels is not None:
             table["label"] = prepared.labels.to_numpy()
         return gpd.GeoDataFrame(table.set_index("id"), geometry=prepared.borders.shapes.array)
@@ -33,9 +32,11 @@ class View:
     def borders(self) -> gpd.GeoDataFrame:
         """A row a border, with its line in the map's coordinate system."""
         found = self.findings
-        table = border_table(found.pruning, found.prepared.data.values)
+        table = border_table(found.pruning, found.prepared.values)
         if found.stability is not None:
             table = table.join(found.stability.borders.drop(columns=["a", "b", "removed"]))
+        if found.risks is not None:
+            table = table.assign(**step_columns(found.risks, found.pruning.whole.pairs))
         if found.enumeration is not None:
             removed = [~each.kept for each in found.enumeration.candidates]
             table["share_removed"] = np.mean(removed, axis=0)
@@ -43,12 +44,9 @@ class View:
 
     @cached_property
     def scene(self) -> Scene:
-        from spatialcorr.plot.scene import Scene
+        return Scene(self.regions, self.borders, self.findings.pruning.whole.pairs)
 
-        inputs = self.findings.prepared.inputs
-        # Without covariates the fitted counts are the expected ones, rescaled to the same total.
-        label = inputs.value or (
-            "log(observed / fitted)" if inputs.covariates else "log risk, relative to the whole map"
-        )
-        pairs = self.findings.pruning.whole.pairs
-        return Scene(self.regions, self.borders, pairs, label, not inputs.value)
+    @cached_property
+    def risks(self) -> pd.DataFrame | None:
+        found = self.findings
+        return None if found.risks is None else risk_table(found.risks, found.prepared.labels)

@@ -7,13 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from spatialcorr.assess.support import Stability
-from spatialcorr.base.feedback import quietly
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import FormatNote, quietly, warn
+from spatialcorr.base.wording import first_few
 from spatialcorr.export.lines import write_geojson, write_geopackage
 from spatialcorr.export.text import write_table
 from spatialcorr.export.weights import chosen_formats, write_each
+from spatialcorr.graphs.adjacency import Adjacency
 from spatialcorr.jobs.findings import Enumeration, Triangles
 from spatialcorr.outputs.tables import border_table, region_table
 from spatialcorr.outputs.view import View
@@ -38,6 +42,33 @@ class Draft:
 
 def weights(draft: Draft, pruning: Pruning) -> None:
     write_each(pruning.pruned, draft.folder / "weights", draft.formats)
+    if "bugs" in draft.formats and (counts := draft.view.findings.prepared.data.counts):
+        _warn_of_empty_components(pruning.pruned, np.nansum(counts.observed, axis=1))
+
+
+def _warn_of_empty_components(adjacency: Adjacency, cases: Floats) -> None:
+    empty = np.flatnonzero(np.bincount(adjacency.component, cases) == 0)
+    names = [
+        f"{each + 1} ({first_few(adjacency.ids[adjacency.component == each], 3)})"
+        for each in empty[:8]
+    ]
+    if names:
+        more = f" and {len(empty) - len(names):,} more" if len(empty) > len(names) else ""
+        warn(
+            f"For BUGS and NIMBLE: these components of W have no cases: {', '.join(names)}{more}."
+            " Without a proper prior on its level, such a component's log risk drifts far below"
+            " zero.",
+            FormatNote,
+        )
+
+
+def risks(draft: Draft, table: pd.DataFrame) -> None:
+    draft.table(table, "risks.csv")
+    shapes = draft.view.regions.geometry
+    write_geopackage(
+        gpd.GeoDataFrame(table, geometry=shapes.array.repeat(len(table) // len(shapes))),
+        draft.folder / "risks.gpkg",
+    )
 
 
 def regions(draft: Draft, rows: gpd.GeoDataFrame) -> None:

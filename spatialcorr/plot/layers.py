@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from spatialcorr.base.arrays import Shapes
+from spatialcorr.graphs.outlines import Outlines
 
 DPI = 300
 
@@ -37,25 +38,37 @@ def offscreen(size: tuple[float, float]) -> Figure:
     return Figure(figsize=size, layout="constrained", dpi=DPI)
 
 
-def add_polygons(ax: Axes, shapes: Shapes, **style: Any) -> PathCollection:
-    parts, shape = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO).astype(Path.code_type)
-    cuts = np.searchsorted(shape[part[ring]], np.arange(1, len(shapes)))
-    paths = list(map(Path, np.split(points, cuts), np.split(codes, cuts)))
-    collection = PathCollection(paths, joinstyle="round", **style)
-    ax.add_collection(collection, autolim=False)
-    return collection
+def paths_of(shapes: Shapes) -> list[Path]:
+    """A path for each polygon, with its holes running against its outer rings."""
+    outlines = Outlines.of(shapes)
+    starts, run, order = outlines.starts, outlines.run, np.arange(len(outlines.points))
+    backward = ~outlines.inside_on_left[run]
+    order[backward] = (starts[:-1] + starts[1:] - 1)[run[backward]] - order[backward]
+    points, codes = outlines.points[order], np.full(len(order), Path.LINETO)
+    codes[starts[:-1]] = Path.MOVETO
+    cuts = starts[np.searchsorted(outlines.owner, np.arange(len(shapes) + 1))].tolist()
+    return [Path(points[start:end], codes[start:end]) for start, end in itertools.pairwise(cuts)]
+
+
+def add_paths(ax: Axes, paths: list[Path], **style: Any) -> None:
+    ax.add_collection(PathCollection(paths, joinstyle="round", **style), autolim=False)
+
+
+def add_polygons(ax: Axes, shapes: Shapes, **style: Any) -> None:
+    add_paths(ax, paths_of(shapes), **style)
 
 
 def add_lines(ax: Axes, lines: Shapes, widths: Any, colour: str, dashes: Any = "-") -> None:
-    parts, line = shapely.get_parts(lines, return_index=True)
-    points, part = shapely.get_coordinates(parts, return_index=True)
-    if len(points):
+    """Lines of no width are left out."""
+    widths = np.broadcast_to(widths, len(lines))
+    outlines = Outlines.of(lines[widths > 0])
+    if len(outlines.owner):
         collection = LineCollection(
-            np.split(points, np.flatnonzero(np.diff(part)) + 1),
-            linewidths=np.broadcast_to(widths, len(lines))[line],
+            [
+                outlines.points[start:end]
+                for start, end in itertools.pairwise(outlines.starts.tolist())
+            ],
+            linewidths=widths[widths > 0][outlines.owner],
             colors=colour,
             linestyles=[dashes],
             capstyle="round",

@@ -12,22 +12,24 @@ import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from spatialcorr.base.arrays import Bools
+from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.base.wording import counted
 from spatialcorr.plot import frames
 from spatialcorr.plot.fonts import drawable, style_for
 from spatialcorr.plot.layers import (
     add_legend,
     add_lines,
+    add_paths,
     add_polygons,
     axes_or_new,
     map_size,
     stroke,
 )
+from spatialcorr.plot.scale import Scale
 from spatialcorr.plot.scene import Scene
 from spatialcorr.pruning.dual import Dual
 
@@ -37,58 +39,71 @@ DOTS = (0, (0.1, 2.2))
 COMPONENT_COLOURS = ("#88ccee", "#cc6677", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#332288")
 
 
+# Lines give way where regions are small, so that a city keeps its colours. Sizes are in points.
+SMALLEST_LINED = 1.5  # regions narrower than this get no line
+SMALLEST_OUTLINED = 3.0
+
+
+def proportions_of(scene: Scene) -> float:
+    return frames.proportions(scene.regions.geometry, scene.frames)
+
+
 def size_of(scene: Scene, panels: int = 1) -> tuple[float, float]:
-    return map_size(frames.proportions(scene.regions.geometry, scene.frames), panels)
+    return map_size(proportions_of(scene), panels)
 
 
-def _draw(
-    scene: Scene, ax: Axes | None, fill: dict[str, Any], on_top: Callable[[Axes, Any], None]
+def draw_regions(
+    scene: Scene, ax: Axes | None, fills: Any, on_top: Callable[[Axes, Floats], None]
 ) -> Axes:
-    """Fill the regions, and call `on_top` with a line width for each border.
-
-    The width suits the typical region, and thins only where a city of small ones would turn black.
-    """
+    """Fill the regions, and call `on_top` with a line width for each border."""
 
     def painter(ax: Axes, points: float) -> None:
         sizes = scene.sizes * points
-        outlines = np.minimum(sizes / 40, np.clip(np.median(sizes) / 50, 0.05, 0.3))
-        shapes = scene.regions.geometry.to_numpy()
-        add_polygons(ax, shapes, edgecolors=OUTLINE, linewidths=outlines, **fill)
-        usual = np.clip(np.median(sizes) / 10, 0.25, 1.1)
-        on_top(ax, np.clip(sizes[scene.pairs].min(axis=1) / 7, 0.06, usual))
+        colours = np.broadcast_to(to_rgba_array(fills), (len(sizes), 4))
+        outlined = sizes > SMALLEST_OUTLINED
+        # A thin edge of a small region's own colour keeps the page from showing between regions.
+        edges = np.where(outlined[:, None], to_rgba_array(OUTLINE), colours)
+        widths = np.where(
+            outlined, np.minimum(sizes / 50, np.clip(np.median(sizes) / 50, 0.08, 0.3)), 0.1
+        )
+        add_paths(ax, scene.outlines, facecolors=colours, edgecolors=edges, linewidths=widths)
+        usual = np.clip(np.median(sizes) / 10, 0.3, 1.1)
+        on_top(ax, np.clip((sizes[scene.pairs].min(axis=1) - SMALLEST_LINED) / 7, 0, usual))
 
     ax = axes_or_new(ax, size_of(scene))
     frames.paint(ax, scene.regions.geometry, scene.frames, painter)
     return ax
 
 
-def _add_scale(scene: Scene, ax: Axes) -> None:
-    (colours, norm), values = scene.colours, scene.regions.value.to_numpy()
-
+def add_scale(ax: Axes, scale: Scale, values: Floats) -> None:
     def under_the_map(*_: Any) -> Bbox:
         """The same thickness and distance in inches, whatever the map's shape."""
         box, inch = ax.bbox, ax.figure.dpi
+        width = np.clip(0.42 * box.width, min(2.1 * inch, 0.94 * box.width), 3 * inch)
         place = Bbox.from_bounds(
-            box.x0 + 0.03 * box.width, box.y0 - 0.18 * inch, 0.42 * box.width, 0.11 * inch
+            box.x0 + 0.03 * box.width, box.y0 - 0.18 * inch, width, 0.11 * inch
         )
         return place.transformed(ax.figure.transSubfigure.inverted())
 
-    scale = ax.inset_axes((0, 0, 1, 1))
-    scale.set_axes_locator(under_the_map)
-    beyond = int(values.min() < norm.vmin) + 2 * int(values.max() > norm.vmax)
+    place = ax.inset_axes((0, 0, 1, 1))
+    place.set_axes_locator(under_the_map)
+    beyond = int(values.min() < scale.norm.vmin) + 2 * int(values.max() > scale.norm.vmax)
     bar = ax.figure.colorbar(
-        ScalarMappable(norm, colours),
-        cax=scale,
+        ScalarMappable(scale.norm, scale.colours),
+        cax=place,
         orientation="horizontal",
         extend=("neither", "min", "max", "both")[beyond],
-        ticks=MaxNLocator(5),
     )
-    bar.set_label(drawable(scene.value_label), fontsize=8, **style_for(scene.value_label))
-    scale.tick_params(labelsize=7, length=2, width=0.4)
-    scale.spines[:].set_linewidth(0.4)
+    bar.set_ticks(list(scale.ticks), labels=list(scale.ticks.values()))
+    bar.minorticks_off()
+    bar.set_label(drawable(scale.label), fontsize=8, **style_for(scale.label))
+    place.tick_params(labelsize=7, length=2, width=0.4)
+    place.spines[:].set_linewidth(0.4)
 
 
-def removed_borders(scene: Scene, ax: Axes | None = None, min_support: float | None = None) -> Axes:
+def removed_borders(
+    scene: Scene, scale: Scale, ax: Axes | None = None, min_support: float | None = None
+) -> Axes:
     """The choropleth with each removed border on it. With `min_support`, weak ones are dotted."""
     removed, lines = scene.borders.removed.to_numpy(), scene.borders.geometry.to_numpy()
     groups: dict[str, tuple[Any, Any, float]] = {
@@ -101,23 +116,32 @@ def removed_borders(scene: Scene, ax: Axes | None = None, min_support: float | N
             f"Removed, support {least} or more ({firm.sum():,})": (firm, "-", 1.6),
             f"Removed, support under {least} ({weak.sum():,})": (weak, DOTS, 0.9),
         }
+    hidden = []
 
-    def on_top(ax: Axes, widths: Any) -> None:
+    def on_top(ax: Axes, widths: Floats) -> None:
+        hidden.append((widths[removed] == 0).any())
         for chosen, dashes, weight in groups.values():
             add_lines(ax, lines[chosen], weight * widths[chosen], "black", dashes)
 
-    ax = _draw(scene, ax, {"facecolors": scene.shades}, on_top)
-    _add_scale(scene, ax)
+    values = scene.regions.value.to_numpy()
+    ax = draw_regions(scene, ax, scale.shades(values), on_top)
+    add_scale(ax, scale, values)
     entries = {
         name: stroke("black", weight, dashes) for name, (_, dashes, weight) in groups.items()
     }
-    add_legend(ax, {**entries, "Kept border": stroke(OUTLINE, 0.4)}, beside_scale=True)
+    entries["Kept border"] = stroke(OUTLINE, 0.4)
+    add_legend(ax, entries | not_drawn(hidden[0]), beside_scale=True)
     return ax
+
+
+def not_drawn(any_hidden: bool) -> dict[str, Any]:
+    """A line of the legend, for a map on which some lines have given way."""
+    return {"Not drawn between the smallest regions": stroke("none", 0)} if any_hidden else {}
 
 
 def _links(scene: Scene) -> Any:
     centres = shapely.get_coordinates(shapely.point_on_surface(scene.regions.geometry.to_numpy()))
-    return shapely.linestrings(centres[scene.pairs])
+    return shapely.linestrings(centres[scene.pairs]) if len(scene.pairs) else np.empty(0, object)
 
 
 def graph(scene: Scene, ax: Axes | None = None, pruned: bool = True) -> Axes:
@@ -129,9 +153,9 @@ def graph(scene: Scene, ax: Axes | None = None, pruned: bool = True) -> Axes:
 
     def on_top(ax: Axes, widths: Any) -> None:
         for chosen, colour in groups.values():
-            add_lines(ax, links[chosen], 0.9 * widths[chosen], colour)
+            add_lines(ax, links[chosen], np.maximum(0.9 * widths[chosen], 0.05), colour)
 
-    ax = _draw(scene, ax, {"facecolors": LAND}, on_top)
+    ax = draw_regions(scene, ax, LAND, on_top)
     ax.set_title("Neighbours after pruning" if pruned else "Neighbours before pruning", fontsize=10)
     add_legend(ax, {name: stroke(colour, 1.2) for name, (_, colour) in groups.items()})
     return ax
@@ -151,11 +175,13 @@ def components(scene: Scene, ax: Axes | None = None) -> Axes:
     ]
     palette[largest] = LAND
     lines = scene.borders.geometry.to_numpy()[between]
-    fill = {"facecolors": np.array(palette)[component]}
-    ax = _draw(scene, ax, fill, lambda ax, widths: add_lines(ax, lines, widths[between], "black"))
-    ax.set_title(f"{counted(len(sizes) - 1, 'component')} after pruning", fontsize=10)
+    fill = to_rgba_array(palette)[component]
+    ax = draw_regions(
+        scene, ax, fill, lambda ax, widths: add_lines(ax, lines, widths[between], "black")
+    )
+    ax.set_title(f"{counted(len(set(component)), 'component')} after pruning", fontsize=10)
     entries = {f"Largest ({counted(sizes[largest], 'region')})": Patch(fc=LAND, ec=OUTLINE)}
-    if len(sizes) > 2:
+    if np.count_nonzero(sizes) > 1:
         others = counted(len(component) - sizes[largest], "region")
         entries[f"Others, in any colour ({others})"] = Patch(fc=COMPONENT_COLOURS[0], ec="black")
     add_legend(ax, entries)
@@ -165,13 +191,17 @@ def components(scene: Scene, ax: Axes | None = None) -> Axes:
 def mesh(regions: gpd.GeoSeries, dual: Dual, kept: Bools | None, ax: Axes | None = None) -> Axes:
     """The triangles and their dual graph, over the regions."""
     pairs = dual.triangles.adjacency.pairs
-    removed = np.zeros(len(pairs), bool) if kept is None else ~kept
-    edges = pd.DataFrame({"removed": removed})
-    triangles = Scene(dual.table, edges, pairs, "Triangle's value", False)
+    edges = pd.DataFrame({"removed": np.zeros(len(pairs), bool) if kept is None else ~kept})
+    triangles = Scene(dual.table, edges, pairs).among(
+        dual.table.region.isin(regions.index).to_numpy()
+    )
     scene = replace(triangles, regions=gpd.GeoDataFrame(geometry=regions))
-    links = _links(triangles)
-    shapes = triangles.regions.geometry.to_numpy()
-    region = scene.regions.index.get_indexer(triangles.regions.region)
+    removed, links = triangles.borders.removed.to_numpy(), _links(triangles)
+    shapes, values = triangles.regions.geometry.to_numpy(), triangles.regions.value.to_numpy()
+    region, scale = (
+        regions.index.get_indexer(triangles.regions.region),
+        Scale.of_values(dual.values, "Triangle's value"),
+    )
 
     def painter(ax: Axes, points: float) -> None:
         widths = np.clip(scene.sizes[region] * points / 40, 0.03, 0.8)
@@ -179,7 +209,7 @@ def mesh(regions: gpd.GeoSeries, dual: Dual, kept: Bools | None, ax: Axes | None
             ax, scene.regions.geometry.to_numpy(), facecolors=LAND, edgecolors="0.4", linewidths=0.2
         )
         add_polygons(
-            ax, shapes, facecolors=triangles.shades, edgecolors="0.7", linewidths=widths / 3
+            ax, shapes, facecolors=scale.shades(values), edgecolors="0.7", linewidths=widths / 3
         )
         widths = widths[triangles.pairs].min(axis=1)
         add_lines(ax, links[~removed], widths[~removed], MESH)
@@ -187,7 +217,7 @@ def mesh(regions: gpd.GeoSeries, dual: Dual, kept: Bools | None, ax: Axes | None
 
     ax = axes_or_new(ax, size_of(scene))
     frames.paint(ax, scene.regions.geometry, scene.frames, painter)
-    _add_scale(triangles, ax)
+    add_scale(ax, scale, dual.values)
     entries = {f"Dual edge ({(~removed).sum():,})": stroke(MESH, 1)}
     if removed.any():
         entries[f"Removed dual edge ({removed.sum():,})"] = stroke("black", 1.6)

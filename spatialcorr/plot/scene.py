@@ -1,35 +1,34 @@
-"""All that a map needs to know."""
+"""All that a map needs to know of where things are."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
-from matplotlib import colormaps
-from matplotlib.colors import Colormap, ListedColormap, Normalize
 
-from spatialcorr.base.arrays import Floats, Ints
+from spatialcorr.base.arrays import Bools, Floats, Ints
 from spatialcorr.plot.frames import aspect_of, frames_of
+from spatialcorr.plot.layers import paths_of
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Regions with a `value`, and borders with `removed`, whose two rows are in `pairs`."""
+    """Regions and borders with their columns. `pairs` has each border's two rows of `regions`."""
 
     regions: gpd.GeoDataFrame
-    borders: gpd.GeoDataFrame
+    borders: pd.DataFrame
     pairs: Ints
-    value_label: str
-    residuals: bool  # whether zero is the natural middle of the values
 
     @cached_property
     def frames(self) -> list[Floats]:
         return frames_of(self.regions.geometry)
 
-    @property
+    @cached_property
     def aspect(self) -> float:
         return aspect_of(self.regions.geometry, self.frames[0])
 
@@ -39,21 +38,15 @@ class Scene:
         return np.asarray(np.sqrt(shapely.area(self.regions.geometry.to_numpy()) * self.aspect))
 
     @cached_property
-    def colours(self) -> tuple[Colormap, Normalize]:
-        """A colour-blind-safe scale over the middle 98% of values, light enough for black lines."""
-        values = self.regions.value.to_numpy()
-        low, high = np.quantile(values, [0.01, 0.99], method="nearest")
-        if low == high:
-            low, high = values.min(), values.max()
-        if self.residuals or low < 0 < high:
-            reach = max(abs(low), abs(high)) or 1.0
-            name, shades, low, high = "RdBu_r", np.linspace(0.1, 0.9, 255), -reach, reach
-        else:
-            name, shades, high = "YlGnBu", np.linspace(0.02, 0.7, 255), high + (low == high)
-        return ListedColormap(colormaps[name](shades)), Normalize(low, high)
+    def outlines(self) -> list[Any]:
+        """Each region as a matplotlib path."""
+        return paths_of(self.regions.geometry.to_numpy())
 
-    @property
-    def shades(self) -> Floats:
-        """Each region's colour."""
-        colours, norm = self.colours
-        return np.asarray(colours(norm(self.regions.value.to_numpy())))
+    def among(self, chosen: Bools) -> Scene:
+        """Only some regions, and the borders between them."""
+        if chosen.all():
+            return self
+        within = chosen[self.pairs].all(axis=1)
+        return Scene(
+            self.regions[chosen], self.borders[within], (np.cumsum(chosen) - 1)[self.pairs[within]]
+        )

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from spatialcorr.base.arrays import Floats
 from spatialcorr.base.feedback import progress, quietly
+from spatialcorr.graphs.adjacency import filled_from_neighbours
 from spatialcorr.graphs.contiguity import Borders
 from spatialcorr.graphs.islands import settle_islands
 from spatialcorr.inputs.counts.joining import Tidy, tidy_tables
@@ -37,6 +40,13 @@ class Prepared:
     data: Data
     labels: pd.Series | None
     left_out: list[str]
+    attributes: Table  # the map's ids and other columns, a row a region
+
+    @cached_property
+    def values(self) -> Floats:
+        """What the borders are chosen by. A region with no data gets its neighbours'."""
+        known = ~np.isnan(self.data.grid).all(axis=1)
+        return filled_from_neighbours(self.data.values, known, self.borders.adjacency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +104,10 @@ def join(inputs: Inputs, contents: Contents, tidy: Tidy, for_model: bool = False
     if 0 < len(used) < len(data.ids):  # what was dropped leaves the regression too
         with quietly():
             data = read_data(tidy, inputs, ids.isin(used), for_model)
+    first_rows = np.flatnonzero(~the_map.rows.index.duplicated())
+    attributes = the_map.table.take(first_rows[ids.get_indexer(used)])
     labels = None
     if inputs.label is not None:
-        codes, texts = the_map.table.column(inputs.label).labels
-        labels = pd.Series(np.array(texts, object)[codes], the_map.rows.index)
-        labels = labels[~labels.index.duplicated()][used]
-    return Prepared(inputs, borders, data, labels, ids[~ids.isin(used)].tolist())
+        codes, texts = attributes.column(inputs.label).labels
+        labels = pd.Series(np.array(texts, object)[codes], used)
+    return Prepared(inputs, borders, data, labels, ids[~ids.isin(used)].tolist(), attributes)

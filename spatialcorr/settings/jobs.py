@@ -1,15 +1,22 @@
 """The settings of each job, made of the groups of options that jobs share."""
 
+import math
+import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import command, option
 from spatialcorr.settings.inputs import FilePath, Inputs
 from spatialcorr.settings.options import Heading, Option, Repeat, Settings
 
 Pairs = Iterable[Any] | FilePath
 
-PRUNING, TRUST = Heading.PRUNING, Heading.TRUST
+ModelName = Literal["leroux", "ar1", "carar"]
+
+MODEL, PRUNING, TRUST = Heading.MODEL, Heading.PRUNING, Heading.TRUST
+MIN_STEP = 1.25
 WELL_SUPPORTED = 0.9
 FDR = 0.05
 REPLICATES = 200
@@ -52,18 +59,14 @@ class Resampling(Settings):
     time_limit: Annotated[
         float | None, Option(PRUNING, "Stop each search by then, with its best so far.", "SECONDS")
     ] = None
-    dispersion: Annotated[
-        float | None,
+    fdr: Annotated[
+        float,
         Option(
             TRUST,
-            "The counts' variance over their mean. By default it is estimated from the periods, and"
-            " is 1 for a single period.",
-            "X",
+            "The false discovery rate of the borders that are marked as steps.",
+            "Q",
             recorded=False,
         ),
-    ] = None
-    fdr: Annotated[
-        float, Option(TRUST, "The false discovery rate of real steps.", "Q", recorded=False)
     ] = FDR
     seed: Annotated[int, Option(TRUST, "For the random numbers.", "S")] = 0
     jobs: Annotated[
@@ -84,7 +87,26 @@ class Resampling(Settings):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PruneSettings(Resampling, Methods, Constraints):
+class Bootstrapping(Resampling):
+    dispersion: Annotated[
+        float | None,
+        Option(
+            TRUST,
+            "The counts' variance over their mean. By default it is estimated from the periods, and"
+            " is 1 for a single period.",
+            "X",
+            recorded=False,
+        ),
+    ] = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HoldingOut(Resampling):
+    splits: Annotated[int, Option(TRUST, "How often to hold out cases.", "N", recorded=False)] = 5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PruneSettings(Bootstrapping, Methods, Constraints):
     per_period: Annotated[
         bool, Option(PRUNING, "Also give each period a W of its own.", recorded=False)
     ] = False
@@ -107,8 +129,14 @@ class PruneSettings(Resampling, Methods, Constraints):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ValidateSettings(Resampling, Constraints):
-    splits: Annotated[int, Option(TRUST, "How often to hold out cases.", "N", recorded=False)] = 5
+class ValidateSettings(Bootstrapping, HoldingOut, Constraints):
+    model: Annotated[
+        ModelName,
+        Option(
+            MODEL,
+            "The model that you will fit: leroux for one period, or ar1 or carar for all together.",
+        ),
+    ] = "leroux"
     stability: Annotated[
         int, Option(TRUST, "Replicates for each border's support.", "N", recorded=False)
     ] = REPLICATES
@@ -120,3 +148,46 @@ class EnumerateSettings(Methods, Constraints):
         float, Option(PRUNING, "List every W that scores this close to the best.", "W")
     ] = 0.0
     limit: Annotated[int, Option(PRUNING, "Write at most this many.", "N")] = 100
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SmoothSettings(HoldingOut, Constraints):
+    model: Annotated[
+        ModelName | None,
+        Option(
+            MODEL,
+            "By default leroux for one period, and ar1, in space and time, for several. carar is"
+            " CARBayesST's.",
+        ),
+    ] = None
+    borders: Annotated[
+        Literal["auto", "all", "optimum", "steps"],
+        Option(MODEL, "Which W to use. Auto takes the one that predicts held-out cases best."),
+    ] = "auto"
+    threshold: Annotated[
+        float, Option(MODEL, "Give the probability that each risk is above this.", "RISK")
+    ] = 1.0
+    min_step: Annotated[
+        float,
+        Option(MODEL, "The least ratio of two neighbours' risks that is a large step.", "RATIO"),
+    ] = MIN_STEP
+
+    def check_values(self) -> None:
+        if not self.has_counts:
+            raise InputError(
+                "A risk map needs counts, which say how sure each rate is: pass"
+                f" {option('observed')} with {option('expected')} or {option('population')}. For"
+                f" plain values, {command('prune')} gives a W."
+            )
+        super().check_values()
+        for name, low, high in (
+            ("threshold", 0, math.inf),
+            ("min_step", 1, math.inf),
+            ("fdr", 0, 1),
+        ):
+            value = getattr(self, name)
+            if not (isinstance(value, numbers.Real) and low < float(value) < high):
+                limit = f" and under {high}" if high < math.inf else ""
+                raise InputError(
+                    f"{option(name)} takes a number above {low}{limit}, not {value!r}."
+                )

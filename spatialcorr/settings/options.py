@@ -11,7 +11,7 @@ from dataclasses import MISSING, dataclass, fields
 from enum import Enum
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
-from spatialcorr.base.arguments import listed
+from spatialcorr.base.arguments import items_of, listed
 from spatialcorr.base.feedback import InputError
 from spatialcorr.base.wording import flag_of, option
 
@@ -26,6 +26,7 @@ class Heading(Enum):
 
     MAP = "The map"
     DATA = "The data"
+    MODEL = "The model"
     PRUNING = "Pruning"
     TRUST = "How far to trust it"
     OUTPUT = "Output"
@@ -99,10 +100,7 @@ class Settings:
             if each.about.repeat is Repeat.ADDS:
                 object.__setattr__(self, each.name, listed(given))
             elif each.about.repeat is Repeat.EACH:
-                items = (
-                    given if isinstance(given, list | tuple) else () if given is None else [given]
-                )
-                object.__setattr__(self, each.name, tuple(items))
+                object.__setattr__(self, each.name, items_of(given))
             elif each.choices and not (isinstance(given, str) and given in each.choices):
                 choices = f"{', '.join(each.choices[:-1])} or {each.choices[-1]}"
                 raise InputError(f"{option(each.name)} takes {choices}, not {given!r}.")

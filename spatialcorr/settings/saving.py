@@ -1,8 +1,8 @@
 """What to write, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 from spatialcorr.settings.inputs import FilePath
 from spatialcorr.settings.options import Heading, Option, Repeat, Settings
@@ -33,6 +33,15 @@ class Saving(Settings):
     more_maps: Annotated[
         bool, Option(OUTPUT, "Also draw the graph before and after, and its components.")
     ] = False
+    focus: Annotated[
+        Sequence[Any] | Mapping[str, Any],
+        Option(
+            OUTPUT,
+            "Draw only these regions of the map. W is still learnt on the whole.",
+            "IDS|COL=A,B",
+            Repeat.EACH,
+        ),
+    ] = ()
     report: Annotated[bool, Option(OUTPUT, "Write report.html, as is the default.")] = True
     overwrite: Annotated[
         bool, Option(OUTPUT, "Replace earlier results in the folder. Other files stay.")

@@ -51,7 +51,7 @@ def checked_numbers(values: Iterable[Any], name: str) -> tuple[float, ...]:
         raise InputError(f"{option(name)} takes numbers, not {first_few(values)}.") from None
 
 
-def conditions_of(where: Any) -> dict[str, list[str]]:
+def conditions_of(where: Any, name_of_option: str = "where") -> dict[str, list[str]]:
     """For each column, the values that choose a row. Commas are left for the table to judge.
 
     >>> conditions_of(["state=37,45", "sex=F"]), conditions_of([{"state": [37, 45]}])
@@ -67,7 +67,7 @@ def conditions_of(where: Any) -> dict[str, list[str]]:
         name, _, value = str(condition).partition("=")
         if not name.strip() or not value.strip(", "):
             raise InputError(
-                f"{option('where')} takes a column and its values, as STATE=37,45, not"
+                f"{option(name_of_option)} takes a column and its values, as STATE=37,45, not"
                 f" {condition!r}."
             )
         found.setdefault(name.strip(), []).append(value.strip())

@@ -4,8 +4,6 @@ import pytest
 from scipy import sparse
 
 from spatialcorr.graphs.convert import as_adjacency
-from spatialcorr.model.factor import Factor
-from spatialcorr.model.leroux import Leroux
 
 
 def sample_posterior(matrix, counts, exposure, rng, chains=200, sweeps=900):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from spatialcorr.base.feedback import warn
+from spatialcorr.base.feedback import FormatNote, warn
 from spatialcorr.export.text import describe_components, write_lines
 from spatialcorr.graphs.adjacency import Adjacency
 
@@ -22,5 +22,6 @@ def write(adjacency: Adjacency, path: Path) -> None:
         warn(
             f"For BUGS and NIMBLE: {describe_components(adjacency)}. "
             "Their intrinsic CAR centres the whole "
-            "map only, which leaves each further component's level without a prior."
+            "map only, which leaves each further component's level without a prior.",
+            FormatNote,
         )

@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.feedback import FormatNote, InputError, warn
 from spatialcorr.base.wording import first_few, option
 from spatialcorr.export.text import describe_components, inert
 from spatialcorr.graphs.adjacency import Adjacency
@@ -33,10 +33,12 @@ def write(adjacency: Adjacency, path: Path) -> None:
     if adjacency.islands:
         warn(
             f"CARBayes refuses a W with islands ({first_few(adjacency.islands, 3)}). Pass "
-            f"{option('islands', 'link')} or {option('islands', 'drop')}."
+            f"{option('islands', 'link')} or {option('islands', 'drop')}.",
+            FormatNote,
         )
     if adjacency.n_components > 1:
         warn(
             f"For CARBayes: {describe_components(adjacency)}. Use S.CARleroux, "
-            "as its BYM sampler does not centre each one."
+            "as its BYM sampler does not centre each one.",
+            FormatNote,
         )

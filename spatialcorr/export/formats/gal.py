@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from spatialcorr.base.feedback import warn
+from spatialcorr.base.feedback import FormatNote, warn
 from spatialcorr.base.wording import first_few
 from spatialcorr.export.text import write_lines
 from spatialcorr.graphs.adjacency import Adjacency
@@ -17,7 +17,8 @@ def write(adjacency: Adjacency, path: Path) -> None:
     if unfit := [id for id in ids if not id.isprintable() or not re.fullmatch(r"[^\s\"']+", id)]:
         warn(
             f"A GAL file cannot hold ids with spaces or quotes ({first_few(unfit, 3)}), so it"
-            " numbers the regions from 1, as the index column of regions.csv does."
+            " numbers the regions from 1, as the index column of regions.csv does.",
+            FormatNote,
         )
         ids, key = row_numbers, None
     lines = [_header(len(ids), key, ids == row_numbers)]
@@ -33,6 +34,7 @@ def _header(size: int, key: Any, by_row: bool) -> str:
     if key is not None and not by_row:
         warn(
             f"A GAL header cannot hold the column name {key!r}, so it names no key. GeoDa needs"
-            " one: rename the column, without spaces."
+            " one: rename the column, without spaces.",
+            FormatNote,
         )
     return str(size)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spatialcorr.base.feedback import warn
+from spatialcorr.base.feedback import FormatNote, warn
 from spatialcorr.graphs.adjacency import Adjacency
 
 
@@ -11,5 +11,6 @@ def write(adjacency: Adjacency, path: Path) -> None:
     if not adjacency.ids.is_monotonic_increasing:
         warn(
             "The ids are not sorted, and libpysal 4.14's read_parquet then scrambles the matrix. "
-            "Read the Parquet file as Graph(read_parquet(path).adjacency)."
+            "Read the Parquet file as Graph(read_parquet(path).adjacency).",
+            FormatNote,
         )

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from spatialcorr.base.feedback import warn
+from spatialcorr.base.feedback import FormatNote, warn
 from spatialcorr.export.scaling import scaling_factors
 from spatialcorr.export.text import describe_components, write_lines
 from spatialcorr.graphs.adjacency import Adjacency
@@ -23,5 +23,6 @@ def write(adjacency: Adjacency, path: Path) -> None:
         warn(
             f"For Stan and PyMC: {describe_components(adjacency)}. "
             "The basic ICAR and BYM2 models assume one: "
-            "give each component its own sum-to-zero constraint and scaling factor."
+            "give each component its own sum-to-zero constraint and scaling factor.",
+            FormatNote,
         )

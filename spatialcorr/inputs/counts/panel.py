@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.inputs.counts.covariates import Covariate, read_covariate, warn_of_thin_categories
 from spatialcorr.inputs.counts.exposure import read_strata
 from spatialcorr.inputs.counts.joining import Tidy, place_tables
+from spatialcorr.inputs.counts.periods import order_for_model
 from spatialcorr.inputs.counts.placed import Grid
 from spatialcorr.inputs.counts.strata import own_rates
 from spatialcorr.inputs.layouts.roles import roles_of
@@ -57,6 +59,12 @@ class Panel:
     @cached_property
     def terms(self) -> dict[str, Floats]:
         return {name: grid for each in self.covariates for name, grid in each.terms.items()}
+
+    def in_time_order(self, listed_periods: Sequence[Any]) -> Panel:
+        """The same panel with its periods as a model of time should take them."""
+        return self.part(
+            np.arange(len(self.ids)), np.array(order_for_model(self.periods, listed_periods))
+        )
 
     def part(self, regions: Ints, periods: Ints) -> Panel:
         def cut(grid: Any) -> Any:

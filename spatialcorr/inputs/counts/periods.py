@@ -104,3 +104,31 @@ def time_order(labels: list[str]) -> list[str] | None:
     if any(len(found) > 1 and len(found[0]) != 4 for found in numbers.values()):
         return None
     return sorted(labels, key=lambda label: list(map(int, numbers[label])))
+
+
+def order_for_model(periods: tuple[str, ...], chosen: Sequence[Any]) -> list[int]:
+    """The periods' places in time, with a note wherever that or their spacing is in doubt."""
+    keys, places = list(map(key_of, periods)), list(range(len(periods)))
+    if time_order(keys) is not None:
+        gaps = np.diff([int(key) for key in keys]) if all(map(str.isdecimal, keys)) else np.ones(1)
+        if len(set(gaps)) > 1 and len(keys[0]) <= 4:
+            warn(
+                f"The periods are not evenly spaced ({first_few(periods, 12)}), and the model takes"
+                " each as one step after the last."
+            )
+        return places
+    if chosen:
+        wanted = [key_of(as_text(each)) for each in chosen]
+        return sorted(places, key=lambda at: wanted.index(keys[at]))
+    dates = [re.fullmatch(r"(\D*)(\d\d?)\D+(\d{4})", key) for key in keys]  # as Q3 2019 or 11/2019
+    if all(dates):
+        return sorted(
+            places, key=[(int(each[3]), int(each[2])) for each in dates if each].__getitem__
+        )
+    if len(periods) > 2:
+        warn(
+            "The periods' labels do not show their order in time, so they were taken in the"
+            f" table's: {first_few(periods, 12)}. If that is wrong, list them in order with"
+            f" {option('periods')}."
+        )
+    return places

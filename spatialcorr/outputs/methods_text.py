@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from spatialcorr.base.wording import counted
@@ -18,6 +19,16 @@ REFERENCES = (
 )
 
 
+LEROUX = (
+    "Leroux BG, Lei X, Breslow N (2000). Estimation of disease rates in small areas: a new mixed"
+    " model for spatial dependence."
+)
+
+
+def references(summary: dict[str, Any]) -> tuple[str, ...]:
+    return (*REFERENCES, LEROUX) if "model" in summary or "validation" in summary else REFERENCES
+
+
 def methods_paragraph(summary: dict[str, Any]) -> str:
     options, text = summary["options"], []
     if options["weights"]:
@@ -31,6 +42,13 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
         f"We began with the {summary['borders']:,} borders between {summary['regions']:,} regions, "
         f"defined by {start}."
     )
+    if "model" in summary:
+        text += [
+            *_counts(options),
+            *_model(summary),
+            f"We used spatialcorr {summary['versions']['spatialcorr']}.",
+        ]
+        return " ".join(text)
     if options["value"]:
         text.append(f"Each region's value was {options['value']}.")
     else:
@@ -51,11 +69,12 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
         text.append(f"Values were {how} {', '.join(periods)}.")
     if validation := summary.get("validation"):
         text.append(
-            "Candidate matrices were compared by the predictive log likelihood of a Poisson Leroux "
-            f"CAR model on {validation['held_out']:.0%} of the cases, held out by binomial "
-            f"thinning in {counted(validation['splits'], 'split')}. They included those that "
-            "maximise the score of Lee, Meeks and Pettersson (2021). The candidate chosen was "
-            f"'{summary['recommended']}'."
+            "Candidate matrices were compared by the predictive log likelihood of a"
+            f" {'' if validation['model'] == 'leroux' else 'space-time '}Poisson Leroux CAR model"
+            f" on {validation['held_out']:.0%} of the cases, held out by binomial thinning in"
+            f" {counted(validation['splits'], 'split')}. They included those that maximise the"
+            " score of Lee, Meeks and Pettersson (2021). The candidate chosen was"
+            f" '{summary['recommended']}'."
         )
     else:
         text.append(_search(summary))
@@ -74,8 +93,8 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
             )
         test = "an exact test of two Poisson rates" if stability["dispersion"] else "a z test"
         text.append(
-            f"Each border's step was judged by {test}, at a Benjamini-Hochberg false discovery "
-            f"rate of {100 * stability['fdr']:g}%."
+            f"Any difference across each border, however small, was tested by {test}, at a"
+            f" Benjamini-Hochberg false discovery rate of {100 * stability['fdr']:g}%."
         )
     return " ".join([*text, f"We used spatialcorr {summary['versions']['spatialcorr']}."])
 
@@ -100,6 +119,67 @@ def _counts(options: dict[str, Any]) -> list[str]:
     elif strata:
         text.append(f"Observed and expected counts were summed over {strata}.")
     return text
+
+
+def _model(summary: dict[str, Any]) -> Iterator[str]:
+    options, model, periods = summary["options"], summary["model"], summary["periods"]
+    in_time = periods[1:] and model["name"] != "leroux"
+    parts = [
+        f"a level for each of the periods {', '.join(periods)}" if periods[1:] else "an intercept"
+    ]
+    parts += [f"the covariates {', '.join(options['covariates'])}"] if options["covariates"] else []
+    yield (
+        "Counts were modelled as Poisson, with the log of the expected count as offset,"
+        f" {', '.join(parts)}, and a random effect with the conditional autoregressive prior of"
+        " Leroux, Lei and Breslow (2000)."
+    )
+    if in_time:
+        yield (
+            f"That effect followed a {'stationary ' * (model['name'] == 'ar1')}first-order"
+            " autoregression in time."
+        )
+    yield (
+        "Priors were inverse-gamma(1, 0.01) on its variance, uniform on its spatial"
+        f" {'and temporal ' * bool(in_time)}dependence, and vague on the coefficients."
+    )
+    yield (
+        "The posterior was found by a sparse normal approximation, corrected by expectation"
+        " propagation and integrated over the hyperparameters."
+    )
+    if model["suppressed"]:
+        yield (
+            f"{counted(model['suppressed'], 'suppressed count')} entered the likelihood as the"
+            " range that they were known to lie in."
+        )
+    if model["missing"]:
+        yield (
+            "Risk was predicted for"
+            f" {counted(model['missing'], 'region and period', 'regions and periods')} with no"
+            " data."
+        )
+    if validation := summary.get("validation"):
+        yield (
+            "All borders, those that maximise the score of Lee, Meeks and Pettersson (2021), and"
+            f" all but the probable steps were compared on {validation['held_out']:.0%} of the"
+            f" cases, held out by binomial thinning in {counted(validation['splits'], 'split')}."
+        )
+    used = {
+        "all": "All borders were kept",
+        "optimum": "The borders with the best score were used",
+        "steps": "Probable steps were cut",
+    }[model["borders"]]
+    if model["averaged_over"] > 1:
+        used += (
+            f", which removed {summary['removed']:,}, and the posterior was averaged over that"
+            f" matrix and {model['averaged_over'] - 1} learnt from thinned counts"
+        )
+    yield f"{used}."
+    yield (
+        "A large step is a border across which the random"
+        f" effects{', averaged over the periods,' * bool(periods[1:])} imply a risk over"
+        f" {options['min_step']:g} times as high, with all borders kept, at a posterior false"
+        f" discovery rate of {100 * model['fdr']:g}%."
+    )
 
 
 def _search(summary: dict[str, Any]) -> str:

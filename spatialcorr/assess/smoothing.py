@@ -1,0 +1,161 @@
+"""Risks from counts, with the W that predicts best and with the doubt about that W."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spatialcorr.assess.candidates import (
+    ALL_BORDERS,
+    OPTIMUM,
+    PROBABLE,
+    PROBABLE_STEPS,
+    cut_probable,
+)
+from spatialcorr.assess.design import Design
+from spatialcorr.assess.parallel import Workers, generator
+from spatialcorr.assess.thinning import Split, gains, with_recommendation
+from spatialcorr.base.arguments import whole_number
+from spatialcorr.base.arrays import Bools, Floats
+from spatialcorr.base.feedback import progress, warn
+from spatialcorr.graphs.adjacency import filled_from_neighbours
+from spatialcorr.model.fit import Fit, RiskModel, WarmStart
+from spatialcorr.model.observations import Observations
+from spatialcorr.model.posterior import Posterior, posterior_of
+from spatialcorr.pruning.pruner import Pruner
+from spatialcorr.settings.inputs import PSEUDO_COUNT
+from spatialcorr.settings.jobs import MIN_STEP
+from spatialcorr.solve.problem import REMOVE
+
+CHOICES = {"all": ALL_BORDERS, "optimum": OPTIMUM, "steps": PROBABLE_STEPS}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What every split needs."""
+
+    pruner: Pruner
+    design: Design
+    model: RiskModel
+    borders: str  # auto, or one of CHOICES
+    min_step: float = MIN_STEP
+    pseudo_count: float = PSEUDO_COUNT
+    seed: int = 0
+
+    def learn(self, name: str, data: Observations, whole: Fit | None) -> Bools:
+        """The borders that a candidate keeps. Steps come from `whole`, the fit with all borders."""
+        if name == OPTIMUM:
+            counts = self.design.counts_in(data, self.pseudo_count)
+            known = self.design.panel.complete.any(axis=1)
+            return self.pruner.solve(
+                filled_from_neighbours(counts.values.to_numpy(), known, self.pruner.adjacency)
+            ).kept
+        if name == PROBABLE_STEPS and whole is not None:
+            return cut_probable(self.pruner, whole.step_probability(self.min_step))
+        return np.asarray(self.pruner.fixed != REMOVE)
+
+
+class Outcome(NamedTuple):
+    """What one split gives for each candidate."""
+
+    kept: dict[str, Bools]
+    scores: dict[str, Floats]
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    choice: str
+    kept: dict[str, Bools]  # by each candidate that was considered, learnt from all the data
+    comparison: pd.DataFrame | None
+    posterior: Posterior
+    step_probability: Floats
+    averaged_over: int  # matrices
+    converged: bool
+
+
+def smooth_counts(plan: Plan, threshold: float, splits: int, workers: Workers) -> Smoothed:
+    """A W that is learnt from the counts is itself in doubt, so risks are averaged over the fits
+    with it and with the W that each split learns by the same rule."""
+    data, numbers = plan.design.data, range(whole_number(splits, "The number of splits", 1))
+    outcomes, comparison, choice = [], None, CHOICES.get(plan.borders, ALL_BORDERS)
+    if plan.borders != "all":
+        workers = workers.at_most(plan.model.fits_at_once(data))
+        outcomes = list(workers.map(try_split, plan, numbers, "Trying held-out cases"))
+    if plan.borders == "auto":
+        comparison = with_recommendation(gains([each.scores for each in outcomes]))
+        choice = comparison.candidate[comparison.recommended].item()
+    whole = plan.model.fit(data)
+    kept = {
+        name: plan.learn(name, data, whole)
+        for name in (CHOICES.values() if comparison is not None else [choice])
+    }
+    fits = [whole if kept[choice].all() else plan.model.fit(data, kept[choice], whole.start)]
+    if choice != ALL_BORDERS:
+        shared = plan, fits[0].start, len(fits[0].points.found) == 1
+        fits += workers.map(
+            _refit, shared, [each.kept[choice] for each in outcomes], "Averaging over W"
+        )
+    if unsettled := sum(not each.converged for each in outcomes):
+        warn(
+            f"In {unsettled} of {len(outcomes)} splits a fit did not converge, so the choice of"
+            " borders is less sure than it looks."
+        )
+    converged = all(fit.converged for fit in (whole, *fits))
+    if not converged:
+        warn(
+            "The model did not converge, so do not rely on its risks and intervals. Look for"
+            " extreme counts, or for covariates with very few cases."
+        )
+    progress("Summarising the risks")
+    posterior = posterior_of(fits, threshold)
+    return Smoothed(
+        choice,
+        kept,
+        comparison,
+        posterior,
+        whole.step_probability(plan.min_step),
+        len(fits),
+        converged,
+    )
+
+
+def try_split(plan: Plan, number: int) -> Outcome:
+    return try_candidates(plan, Split.of(plan.design.data, generator(plan.seed, 2, number)))
+
+
+def try_candidates(plan: Plan, split: Split) -> Outcome:
+    """Everything here is learnt from the seen cases, down to where each search starts."""
+    whole = None if plan.borders == "optimum" else plan.model.fit(split.seen, rough=True)
+    names = CHOICES.values() if plan.borders == "auto" else [CHOICES[plan.borders]]
+    kept = {name: plan.learn(name, split.seen, whole) for name in names}
+    if whole is None or plan.borders != "auto":
+        return Outcome(kept, {}, whole is None or whole.converged)
+    fits = {
+        name: whole if each.all() else plan.model.fit(split.seen, each, whole.start, rough=True)
+        for name, each in kept.items()
+    }
+    scores = {name: split.scores(fit.risk) for name, fit in fits.items()}
+    return Outcome(kept, scores, all(fit.converged for fit in fits.values()))
+
+
+def _refit(shared: tuple[Plan, WarmStart, bool], kept: Bools) -> Fit:
+    plan, start, rough = shared
+    return plan.model.fit(plan.design.data, kept, start, rough=rough)
+
+
+def large_steps(probability: Floats, fdr: float) -> Bools:
+    """The most probable borders, for as long as the mean chance of being wrong stays within `fdr`.
+
+    A border that is more likely no step than one is never marked, whatever room the others leave.
+
+    >>> large_steps(np.array([0.99, 0.2, 0.9, 0.96, 0.6]), 0.05).tolist()
+    [True, False, True, True, False]
+    """
+    order = np.argsort(-probability, kind="stable")
+    marked = np.zeros(len(order), bool)
+    marked[order] = np.cumsum(1 - probability[order]) <= fdr * np.arange(1, len(order) + 1) + 1e-12
+    return marked & (probability > PROBABLE)

@@ -1,0 +1,90 @@
+"""Holding out cases, and judging candidates by how well they predict them.
+
+Binomial thinning splits a Poisson count into two independent Poisson counts with the same risk.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from spatialcorr.assess.candidates import ALL_BORDERS
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.wording import counted, first_few
+from spatialcorr.inputs.counts.panel import Panel
+from spatialcorr.model.observations import Observations
+
+HELD_OUT = 0.3
+FEWEST_CASES = 30
+CONVINCING = 2.0  # standard errors by which a candidate must beat keeping all borders
+
+
+def why_unsplittable(panel: Panel) -> str | None:
+    exact = np.where(panel.lowest == panel.highest, panel.observed, np.nan)
+    if (fractional := (np.abs(exact - exact.round()) > 1e-6).any(axis=1)).any():
+        return (
+            f"{counted(int(fractional.sum()), 'region has', 'regions have')} a fraction of a case:"
+            f" {first_few(panel.ids[fractional])}"
+        )
+    cases = np.nansum(exact) / np.count_nonzero(panel.complete.any(axis=0))
+    if cases < FEWEST_CASES:
+        return f"there are {cases:.0f} cases a period in all, and it takes {FEWEST_CASES}"
+    return None
+
+
+class Split(NamedTuple):
+    seen: Observations
+    held: Floats
+    held_expected: Floats
+
+    @classmethod
+    def of(cls, data: Observations, rng: np.random.Generator) -> Split:
+        """A count that is known only as a range cannot be split, and stays whole with the seen."""
+        exact = (data.lowest == data.highest) & (data.expected > 0)
+        held = rng.binomial(
+            np.where(exact, np.floor(data.lowest + 1e-6), 0).astype(np.int64), HELD_OUT
+        )
+        held_expected = data.expected * exact * HELD_OUT
+        lowest, highest = (np.maximum(each - held, 0) for each in (data.lowest, data.highest))
+        return cls(
+            Observations(lowest, highest, data.expected - held_expected, data.terms),
+            held.astype(float),
+            held_expected,
+        )
+
+    def scores(self, risk: Floats) -> Floats:
+        """For each region, the log likelihood of its held-out cases at these risks."""
+        mean = self.held_expected * risk
+        return np.asarray(
+            (special.xlogy(self.held, mean) - mean - special.gammaln(self.held + 1)).sum(axis=1)
+        )
+
+
+def gains(outcomes: Sequence[Mapping[str, Floats]]) -> pd.DataFrame:
+    """From each split's scores, a row for each candidate.
+
+    `gain` is the score less that of all borders, and its standard error pairs the two by region.
+    """
+    by_region = pd.DataFrame(
+        {name: np.mean([each[name] for each in outcomes], axis=0) for name in outcomes[0]}
+    )
+    gain = by_region.sub(by_region[ALL_BORDERS], axis=0)
+    return pd.DataFrame(
+        {
+            "score": by_region.sum(),
+            "gain": gain.sum(),
+            "standard_error": gain.std() * math.sqrt(len(gain)),
+        }
+    )
+
+
+def with_recommendation(table: pd.DataFrame) -> pd.DataFrame:
+    """Mark the candidate with most gain among those that gain convincingly, or else all borders."""
+    convincing = table.gain[table.gain > CONVINCING * table.standard_error]
+    choice = convincing.idxmax() if len(convincing) else ALL_BORDERS
+    return table.assign(recommended=table.index == choice).rename_axis("candidate").reset_index()

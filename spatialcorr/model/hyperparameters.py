@@ -1,0 +1,158 @@
+"""The posterior of the hyperparameters: its mode, and points that stand for all of it."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from spatialcorr.base.arrays import Floats
+from spatialcorr.base.feedback import progress
+from spatialcorr.model import likelihood
+from spatialcorr.model.approximation import Approximation, Conditional, Sites
+from spatialcorr.model.field import LIMITS, Field
+from spatialcorr.model.observations import Observations
+
+# These affect the accuracy and the speed.
+MOST_STEPS = 60  # toward the mode; a fit that needs more says so
+LONGEST_STEP = 1.5
+AT_MODE = 0.03  # the square of the distance that is left, in standard deviations
+NEAR_MODE = 1.0  # the same for a rough fit
+ROUGH, SETTLED = 0.3, 0.03  # the error left in the sites: far from the mode, and near it
+SHARP = 0.25  # the deviation of ln(variance) under which the posterior can be taken as linear
+SLIGHT = 0.3  # and the most that the hyperparameters may then add to any cell's variance
+LATTICE = {2: (1.4, 3.0), 3: (1.7, 2.4)}  # by dimensions: its spacing, and the drop where it stops
+MOST_POINTS = 120
+
+
+class Mode(NamedTuple):
+    found: Conditional
+    curvature: Floats
+    converged: bool
+
+    @property
+    def covariance(self) -> Floats:
+        return np.asarray(np.linalg.inv(self.curvature), float)
+
+
+def starting_point(field: Field, data: Observations) -> Floats:
+    """The variance that the counts show beyond Poisson noise, roughly."""
+    known = data.expected > 0
+    level = (data.middle.sum(axis=0) + 0.5) / data.expected.sum(axis=0).clip(1e-300)
+    counts, means = data.middle[known], (data.expected * level)[known]
+    weights = 1 / (means + 4) ** 2
+    excess = np.sum(weights * ((counts - means) ** 2 - means)) / np.sum(weights * means**2)
+    variance = (
+        2 * math.log1p(max(excess, 0.01)) / (3 if field.model == "carar" and field.block > 1 else 1)
+    )
+    return np.array([math.log(variance), 1.0, 1.5][: field.dimensions])
+
+
+def find_mode(
+    approximation: Approximation,
+    data: Observations,
+    point: Floats,
+    sites: Sites,
+    with_steps: bool = False,
+    rough: bool = False,
+) -> Mode:
+    """Newton's method within a trust region. A `rough` mode is good enough to predict from."""
+    near, settled = (NEAR_MODE, 3 * SETTLED) if rough else (AT_MODE, SETTLED)
+    here = approximation.at(point, data, sites, ROUGH, with_steps)
+    curvature, reach = _positive(here.information), LONGEST_STEP
+    for done in range(MOST_STEPS):
+        progress("Fitting the model", done)
+        left = float(here.gradient @ np.linalg.solve(curvature, here.gradient))
+        if left < near and here.error < settled:
+            return Mode(here, curvature, True)
+        step = _within(reach, curvature, here.gradient)
+        point = np.clip(here.point + step, *LIMITS[:, : len(step)])
+        there = approximation.at(
+            point, data, here.sites, ROUGH if left > 4 else settled, with_steps
+        )
+        if there.log_density < here.log_density - near:
+            if here.error > SETTLED / 10:  # the comparison may be at fault, and not the step
+                here = approximation.at(here.point, data, here.sites, SETTLED / 10, with_steps)
+            if there.log_density < here.log_density - near:
+                reach = np.abs(step).max() / 3
+                curvature = _with_secant(curvature, step, here.gradient - there.gradient)
+                continue
+        curvature = _positive(there.information)
+        if left > near and max(here.error, there.error) < settled and left < 20:
+            curvature = _with_secant(curvature, step, here.gradient - there.gradient)
+        here, reach = there, min(2 * reach, LONGEST_STEP)
+    return Mode(here, curvature, False)
+
+
+def _within(reach: float, curvature: Floats, gradient: Floats) -> Floats:
+    """Newton's step, with each coordinate that would go too far held back and the rest redone."""
+    step, free = np.zeros(len(gradient)), np.ones(len(gradient), bool)
+    while free.any():
+        step[free] = np.linalg.solve(
+            curvature[free][:, free], (gradient - curvature @ (step * ~free))[free]
+        )
+        if abs(step[furthest := np.abs(step * free).argmax()]) <= reach:
+            break
+        step[furthest], free[furthest] = math.copysign(reach, step[furthest]), False
+    return step
+
+
+def _positive(matrix: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray(vectors * values.clip(0.05) @ vectors.T)
+
+
+def _with_secant(curvature: Floats, step: Floats, change: Floats) -> Floats:
+    """The BFGS update, where the gradient's change along the step is believable."""
+    foreseen = curvature @ step
+    if change @ step < 0.2 * (foreseen @ step):
+        return curvature
+    return np.asarray(
+        curvature
+        + np.outer(change, change) / (change @ step)
+        - np.outer(foreseen, foreseen) / (foreseen @ step)
+    )
+
+
+class Points(NamedTuple):
+    """Points with their weights. `leftover` is the covariance that they do not span."""
+
+    found: list[Conditional]
+    weights: Floats
+    leftover: Floats
+    converged: bool
+
+
+def integration_points(approximation: Approximation, data: Observations, mode: Mode) -> Points:
+    """The mode alone where the posterior is sharp; otherwise a lattice, as far as it has mass."""
+    centre, covariance = mode.found, mode.covariance
+    cells = centre.sensitivity[:, : data.expected.size]
+    added = np.sum(cells * (covariance @ cells), axis=0) / centre.moments[likelihood.VARIANCE]
+    if covariance[0, 0] < SHARP**2 and added.max() < SLIGHT:
+        return Points([centre], np.ones(1), covariance, mode.converged)
+    size, (spacing, drop) = len(covariance), LATTICE[len(covariance)]
+    values, vectors = np.linalg.eigh(covariance)
+    axes = vectors * np.minimum(np.sqrt(values), 1.0) * spacing
+    origin = (0,) * size
+    found, frontier, best = {origin: centre}, [(0.0, origin)], centre.log_density
+    while frontier and len(found) < MOST_POINTS:
+        place = heapq.heappop(frontier)[1]
+        if found[place].log_density < best - drop:
+            break
+        for move in np.vstack([np.eye(size, dtype=int), -np.eye(size, dtype=int)]):
+            beside = tuple((place + move).tolist())
+            point = centre.point + axes @ beside
+            if beside not in found and np.array_equal(point, np.clip(point, *LIMITS[:, :size])):
+                progress("Fitting the model", len(found))
+                there = approximation.at(
+                    point, data, found[place].sites, 2 * SETTLED, centre.steps is not None
+                )
+                found[beside], best = there, max(best, there.log_density)
+                heapq.heappush(frontier, (-there.log_density, beside))
+    kept = [each for each in found.values() if each.log_density > best - 2 * drop - 1]
+    weights = special.softmax([each.log_density for each in kept])
+    settled = all(each.error < 2 * SETTLED for each in kept)
+    return Points(kept, weights, np.zeros((size, size)), mode.converged and settled)

@@ -1,0 +1,46 @@
+"""Refusing a fit that would not fit in memory, before it starts."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+
+from spatialcorr.base.feedback import InputError
+from spatialcorr.base.wording import counted, option
+from spatialcorr.model.field import Field
+
+BYTES_A_CELL = 1500  # for all that a fit holds besides its factor
+
+
+def available_bytes() -> int:
+    """What the computer has free, within any limit on this process or its container."""
+    import psutil
+
+    process, limits = psutil.Process(), [psutil.virtual_memory().available]
+    if hasattr(psutil, "RLIMIT_AS") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(limit - process.memory_info().vms)
+    with contextlib.suppress(OSError, ValueError):
+        limits.append(
+            int(Path("/sys/fs/cgroup/memory.max").read_text()) - process.memory_info().rss
+        )
+    return int(min(limits))
+
+
+def bytes_for(field: Field, factor_bytes: int) -> int:
+    return factor_bytes + (BYTES_A_CELL + 40 * field.periods) * field.regions * field.periods
+
+
+def check_memory(field: Field, factor_bytes: int) -> None:
+    needed, free = bytes_for(field, factor_bytes), available_bytes()
+    if needed > free:
+        apart = (
+            f", fit each period by itself with {option('model', 'leroux')}"
+            if field.block > 1
+            else ""
+        )
+        raise InputError(
+            f"A fit of {field.regions:,} regions over {counted(field.periods, 'period')} needs"
+            f" about {needed / 1e9:.1f} GB of memory, and {max(free, 0) / 1e9:.1f} GB are free."
+            f" Choose fewer {option('periods')}{apart}, or take a part of the map with"
+            f" {option('where')}."
+        )

@@ -1,0 +1,1 @@
+"""Sparse Cholesky factors in dense blocks: solves, determinants and variances."""

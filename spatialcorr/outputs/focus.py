@@ -1,0 +1,51 @@
+"""The part of a map that pictures show."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from spatialcorr.base.arguments import listed
+from spatialcorr.base.arrays import Bools
+from spatialcorr.base.feedback import InputError, quietly
+from spatialcorr.base.wording import first_few, option
+from spatialcorr.inputs.ids import match_ids
+from spatialcorr.inputs.layouts.where import rows_meeting
+from spatialcorr.inputs.names import as_text
+from spatialcorr.prepare.prepared import Prepared
+from spatialcorr.settings.syntax import conditions_of
+
+
+def focused(prepared: Prepared, focus: Sequence[Any]) -> Bools:
+    """The regions that a list of ids or conditions names, or all if it is empty."""
+    ids, table = prepared.borders.adjacency.ids, prepared.attributes
+    conditions = [
+        each
+        for each in focus
+        if isinstance(each, Mapping) or ("=" in str(each) and str(each) not in ids)
+    ]
+    named = [as_text(each) for each in focus if each not in conditions]
+    named = [id for text in named for id in ([text] if text in ids else listed(text))]
+    chosen = np.ones(len(ids), bool)
+    if named:
+        with quietly():
+            places = match_ids(ids.tolist(), named, option("focus"))
+        if (places < 0).any():
+            raise InputError(
+                f"{option('focus')} names regions that are not on the map:"
+                f" {first_few(itertools.compress(named, places < 0))}. Give ids such as {ids[0]},"
+                " or COLUMN=VALUE."
+            )
+        chosen = np.isin(np.arange(len(ids)), places)
+    for name, values in conditions_of(conditions, "focus").items():
+        column = table.column(name)
+        chosen &= rows_meeting(column, values)
+        if not chosen.any():
+            raise InputError(
+                f"{option('focus')} leaves no region with {first_few(values)} in column"
+                f" {column.name}, which has: {first_few(column.labels.texts, 20)}."
+            )
+    return chosen

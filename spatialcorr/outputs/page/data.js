@@ -1,0 +1,81 @@
+"use strict";
+// The page's data, its state, and how numbers are worded.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const risks = data.risks;
+const periods = risks ? risks.periods.length : 1;
+const state = { layer: Object.keys(data.layers)[0], period: periods - 1, region: -1, border: -1, hovered: -1 };
+
+const nameOf = (region) =>
+  data.labels?.[region] ? `${data.labels[region]} (${data.ids[region]})` : data.ids[region];
+const format = (number, digits = 3) => (number === null ? "" : String(Number(number.toPrecision(digits))));
+const percent = (share) => `${Math.floor(100 * share + 1e-9)}%`;
+const chance = (share) => (share > 0.99 ? ">99%" : share < 0.01 ? "<1%" : `${Math.round(100 * share)}%`);
+const timesAsHigh = (log) => `${format(Math.exp(Math.abs(log)), Math.abs(log) < 0.14 ? 3 : 2)} times as high`;
+
+const cellOf = (region, period = state.period) => region * periods + period;
+const riskOf = (cell) => Math.exp(data.layers.risk.values[cell]);
+const intervalOf = (cell) => `${format(risks.lower[cell])} to ${format(risks.upper[cell])}`;
+const casesOf = (cell) => [String(risks.observed[cell]), "suppressed", "no data"][risks.state[cell]];
+
+function describe(region) {
+  const lines = [nameOf(region)], cell = cellOf(region), { values, ratio } = data.layers.values;
+  if (risks) {
+    lines.push(
+      `Relative risk ${format(riskOf(cell))} (${intervalOf(cell)})`,
+      `Above ${risks.threshold}: probability ${chance(data.layers.exceedance.values[cell])}`,
+      `Cases: ${casesOf(cell)}${risks.expected[cell] === null ? "" : `; expected ${format(risks.expected[cell])}`}`,
+    );
+  } else {
+    lines.push(
+      ratio ? `${format(Math.exp(values[region]))} times the fitted cases` : `Value ${format(values[region])}`,
+      `Neighbours: ${data.before[region]} before, ${data.after[region]} after`,
+    );
+  }
+  return lines.join("\n");
+}
+
+// Shapes arrive as steps from point to point. A shape is a run of lines, and a line a run of points.
+function decode({ steps, points, lines }) {
+  const running = (counts) => {
+    const starts = new Int32Array(counts.length + 1);
+    counts.forEach((count, at) => (starts[at + 1] = starts[at] + count));
+    return starts;
+  };
+  const xy = Int32Array.from(steps), firstPoint = running(points), firstLine = running(lines);
+  for (let at = 2; at < xy.length; at++) xy[at] += xy[at - 2];
+  const boxes = new Float64Array(4 * lines.length);
+  for (let shape = 0; shape < lines.length; shape++) {
+    let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+    for (let point = firstPoint[firstLine[shape]]; point < firstPoint[firstLine[shape + 1]]; point++) {
+      left = Math.min(left, xy[2 * point]);
+      right = Math.max(right, xy[2 * point]);
+      top = Math.min(top, xy[2 * point + 1]);
+      bottom = Math.max(bottom, xy[2 * point + 1]);
+    }
+    boxes.set([left, top, right, bottom], 4 * shape);
+  }
+  return { count: lines.length, xy, firstPoint, firstLine, boxes };
+}
+
+const regions = decode(data.regions), borders = decode(data.lines);
+const endsOf = (border) => [data.ends[2 * border], data.ends[2 * border + 1]];
+const sizeOf = (region) =>
+  Math.min(regions.boxes[4 * region + 2] - regions.boxes[4 * region], regions.boxes[4 * region + 3] - regions.boxes[4 * region + 1]);
+
+function boxAround(chosen) {
+  const box = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const region of chosen) {
+    for (const side of [0, 1]) {
+      box[side] = Math.min(box[side], regions.boxes[4 * region + side]);
+      box[side + 2] = Math.max(box[side + 2], regions.boxes[4 * region + side + 2]);
+    }
+  }
+  return box;
+}
+
+function isShown(border) {
+  const only = byId("only-supported");
+  return !only?.checked || data.columns.support[border] >= Number(only.dataset.least);
+}

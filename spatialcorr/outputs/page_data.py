@@ -1,0 +1,151 @@
+"""What the report's scripts draw and list, as compact JSON."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.colors import to_hex
+
+from spatialcorr.base.arrays import Floats, Ints, Shapes
+from spatialcorr.graphs.outlines import Outlines
+from spatialcorr.jobs.findings import Risks
+from spatialcorr.outputs.pictures import Shown, exceedance_scale, risk_scale, value_scale
+from spatialcorr.plot.scale import Scale
+from spatialcorr.prepare.prepared import Prepared
+
+GRID = 1 << 19  # coordinates become whole numbers up to this
+SHADES = 64
+FEW_POINTS = 12  # a shape on average, which are not worth simplifying
+BORDER_COLUMNS = (
+    "difference",
+    "step",
+    "step_se",
+    "support",
+    "q_value",
+    "share_removed",
+    "step_probability",
+)
+_NAME = re.compile(
+    r"(?i)(.*[_ ])?(name|nome?|nombre|naam|nazwa|label)(_?\w{0,4})?|\w*name|\w{2,}\d\dnm|nm_\w+|gen"
+)
+
+
+def page_data(shown: Shown) -> dict[str, Any]:
+    scene, found = shown.view.scene, shown.view.findings
+    regions, listed_rows = scene.regions, scene.borders.removed.to_numpy()
+    if found.risks is not None:
+        listed_rows = listed_rows | found.risks.large_step
+    borders, ends = scene.borders[listed_rows], scene.pairs[listed_rows]
+    west, south, east, north = regions.total_bounds
+    stretch = np.array([1, -scene.aspect]) * GRID / max(east - west, (north - south) * scene.aspect)
+
+    def on_grid(points: Any) -> Ints:
+        return np.asarray(np.rint((points - [west, north]) * stretch).astype(np.int64))
+
+    detail = np.minimum(scene.sizes / 100, (east - west) / 3000)
+    columns = {name: _rounded(borders[name]) for name in BORDER_COLUMNS if name in borders}
+    if found.risks is not None:
+        columns["step"] = _rounded(np.log(borders.risk_ratio))
+    if "step" in columns:  # it says nearly the same
+        del columns["difference"]
+    return {
+        "ids": regions.index.astype(str).tolist(),
+        "labels": names_of(found.prepared),
+        "before": regions.neighbours_before.tolist(),
+        "after": regions.neighbours_after.tolist(),
+        "component": regions.component.tolist(),
+        "layers": {name: _layer(*each) for name, each in _layers(shown).items()},
+        "risks": None if found.risks is None else _risks(found.risks),
+        "regions": _outlines(regions.geometry.to_numpy(), detail, on_grid),
+        "home": on_grid(np.reshape(shown.scene.frames[0], (2, 2))).ravel().tolist(),
+        "ends": ends.ravel().tolist(),
+        "lines": _outlines(borders.geometry.to_numpy(), detail[ends].min(axis=1), on_grid),
+        "removed": borders.removed.astype(int).tolist(),
+        "large": borders.large_step.astype(int).tolist() if "large_step" in borders else None,
+        "columns": columns,
+    }
+
+
+def names_of(prepared: Prepared) -> list[str] | None:
+    """The column of names that was asked for, or else the one that the map obviously has."""
+    if prepared.labels is not None:
+        return list(prepared.labels)
+    ids, *others = prepared.attributes.columns
+    if not any(re.search(r"\d", id) for id in ids.labels.texts[:100]):  # the ids are names
+        return None
+    for column in (each for each in others if _NAME.fullmatch(each.name)):
+        codes, texts = column.labels
+        if 2 * len(texts) > len(codes) and any(re.search(r"[^\W\d]", text) for text in texts[:20]):
+            return [texts[code] for code in codes.tolist()]
+    return None
+
+
+def _layers(shown: Shown) -> dict[str, tuple[Floats, Scale]]:
+    """Each by region and period, or by region alone."""
+    layers, risks = {}, shown.view.findings.risks
+    if risks is not None:
+        layers["risk"] = np.log(risks.posterior.cells["risk"]), risk_scale(shown, risks)
+        layers["exceedance"] = risks.posterior.cells["exceedance"], exceedance_scale(risks)
+    return layers | {"values": (shown.view.regions.value.to_numpy(), value_scale(shown))}
+
+
+def _layer(values: Floats, scale: Scale) -> dict[str, Any]:
+    count = min(scale.colours.N, SHADES)
+    classes = getattr(scale.norm, "boundaries", None)
+
+    def place(value: Any) -> Any:
+        """From 0 to 1 along the scale, on which classes are equally wide."""
+        return (
+            np.asarray(scale.norm(value))
+            if classes is None
+            else np.interp(value, classes, np.linspace(0, 1, len(classes)))
+        )
+
+    return {
+        "label": scale.label,
+        "ratio": scale.is_ratio,
+        "values": _rounded(values.ravel()),
+        "shade": np.clip(place(values.ravel()) * count, 0, count - 1).astype(int).tolist(),
+        "palette": [to_hex(scale.colours((step + 0.5) / count)) for step in range(count)],
+        "ticks": [[float(place(value)), text] for value, text in scale.ticks.items()],
+    }
+
+
+def _risks(risks: Risks) -> dict[str, Any]:
+    panel, cells = risks.panel, risks.posterior.cells
+    return {
+        "periods": list(panel.periods),
+        "threshold": risks.threshold,
+        **{name: _rounded(cells[name].ravel()) for name in ("lower", "upper")},
+        "observed": _rounded(np.where(panel.suppressed, np.nan, panel.lowest).ravel(), 9),
+        "expected": _rounded(panel.expected.ravel()),
+        "state": np.where(panel.complete, panel.suppressed, 2).ravel().tolist(),
+    }
+
+
+def _outlines(
+    shapes: Shapes, detail: Floats, on_grid: Callable[[Any], Ints]
+) -> dict[str, list[int]]:
+    """Steps from point to point, with the points in each line and the lines in each shape."""
+    if len(shapes) and shapely.get_num_coordinates(shapes).mean() > FEW_POINTS:
+        simple = shapely.simplify(shapes, detail, preserve_topology=False)
+        shapes = np.where(shapely.is_empty(simple), shapes, simple)
+    lines = Outlines.of(shapes)
+    return {
+        "steps": np.diff(on_grid(lines.points), axis=0, prepend=0).ravel().tolist(),
+        "points": np.diff(lines.starts).tolist(),
+        "lines": np.bincount(lines.owner, minlength=len(shapes)).tolist(),
+    }
+
+
+def _rounded(numbers: Any, digits: int = 4) -> list[float | None]:
+    """With null for what is not finite."""
+    return [
+        float(f"{each:.{digits}g}") if math.isfinite(each) else None
+        for each in np.asarray(numbers, float).tolist()
+    ]
