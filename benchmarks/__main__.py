@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import risks, solver, tables, workflow
+from benchmarks import commands, risks, solver, tables, workflow
 from benchmarks.measure import Target, markdown
 from spatialcorr.plot.layers import offscreen
 
@@ -30,6 +30,7 @@ SUITES = {
         risks.model_speed,
         risks.model_accuracy,
         risks.real_panels,
+        commands.whole_command,
         workflow.repair,
         workflow.trust,
         workflow.exports,

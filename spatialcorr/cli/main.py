@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from spatialcorr.jobs.findings import Findings
 
 BAD_INPUT, INTERRUPTED = 2, 130
+COLLECT_AFTER = 200_000  # new objects; a map makes millions, and few of them are garbage
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -203,6 +205,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     tolerate_any_text()
+    gc.set_threshold(COLLECT_AFTER)
     for stop in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
         if signal.getsignal(stop) is not signal.SIG_IGN:  # as it is under nohup
             signal.signal(stop, signal.default_int_handler)
@@ -211,4 +214,5 @@ def main() -> NoReturn:
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()  # or leaving would look through every shape once more
     sys.exit(status)

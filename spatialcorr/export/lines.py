@@ -9,11 +9,12 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyogrio
 import shapely
 
 from spatialcorr.base.feedback import warn
-from spatialcorr.export.text import json_ready, write_lines
+from spatialcorr.export.text import write_lines
 from spatialcorr.inputs.maps.coordinates import cut_at_180, rewrapped, units_of
 
 
@@ -31,10 +32,12 @@ def write_geojson(borders: gpd.GeoDataFrame, path: Path) -> None:
                 " is in the map's own coordinates, not in longitude and latitude. Check that"
                 " system."
             )
-    rows = borders.drop(columns=borders.geometry.name).to_dict("records")
+    table = borders.drop(columns=borders.geometry.name)
+    properties = ",".join(f"{json.dumps(name)}:%s" for name in table.columns)
+    feature = f'{{"type":"Feature","properties":{{{properties}}},"geometry":%s}}'
+    cells = [_as_json(column) for _, column in table.items()]
     features = (
-        f'{{"type":"Feature","properties":{json.dumps(json_ready(row))},"geometry":{line}}}'
-        for row, line in zip(rows, shapely.to_geojson(lines.to_numpy()), strict=True)
+        feature % row for row in zip(*cells, shapely.to_geojson(lines.to_numpy()), strict=True)
     )
     write_lines(path, ['{"type":"FeatureCollection","features":[', ",\n".join(features), "]}"])
 
@@ -55,3 +58,13 @@ def write_geopackage(layer: gpd.GeoDataFrame, path: Path) -> None:
             layer, content, path.stem, "GPKG", promote_to_multi=True, VERSION="1.3"
         )
     path.write_bytes(content.getbuffer())
+
+
+def _as_json(column: pd.Series) -> list[str]:
+    """Each cell as strict JSON, encoded in one call. No line break is left inside a cell's text."""
+    cells = (
+        column.astype(object).where(np.isfinite(column), None)
+        if column.dtype.kind == "f"
+        else column
+    )
+    return json.dumps(cells.tolist(), separators=("\n", ":"))[1:-1].splitlines()

@@ -40,7 +40,10 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         if pd.api.types.is_bool_dtype(column):
             column = column.map({True: "true", False: "false"})
         elif not pd.api.types.is_numeric_dtype(column):
-            column = column.map({text: inert(str(text)) for text in column.dropna().unique()})
+            codes, texts = pd.factorize(column)
+            column = pd.Series(
+                np.array([*map(inert, map(str, texts.tolist())), None])[codes], column.index, object
+            )
         columns[inert(str(name))] = column
     path.parent.mkdir(parents=True, exist_ok=True)
     pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")

@@ -45,11 +45,7 @@ class Borders:
         used = used[np.argsort(sides[used], kind="stable")]
         lines = np.full(len(keys), None)
         if len(used):
-            border = np.searchsorted(keys, sides[used])
-            shapely.multilinestrings(
-                shapely.linestrings(self.sides[1][used]), indices=border, out=lines
-            )
-        lines = shapely.line_merge(lines)
+            lines = _chained(self.sides[1][used], np.searchsorted(keys, sides[used]), lines)
         apart = shapely.is_missing(lines)
         lines[apart] = _strokes(*self.shapes.to_numpy()[self.adjacency.pairs[apart].T])
         return gpd.GeoSeries(lines, crs=self.shapes.crs)
@@ -256,6 +252,22 @@ def _warn_of_gaps(
 
 def _only_in(one: Adjacency, other: Adjacency) -> list[tuple[str, str]]:
     return one.keeping(~np.isin(pair_keys(one.pairs), pair_keys(other.pairs))).id_pairs()
+
+
+def _chained(ends: Floats, border: Ints, lines: Shapes) -> Shapes:
+    """Fill `lines` from sides that are sorted by border, joining each to the one before it."""
+    begins = np.append(
+        True, (border[1:] != border[:-1]) | (ends[1:, 0] != ends[:-1, 1]).any(axis=1)
+    )
+    points = np.column_stack([begins, np.ones(len(ends), bool)])
+    run = np.repeat(np.cumsum(begins) - 1, 2).reshape(-1, 2)
+    runs, owner = shapely.linestrings(ends[points], indices=run[points]), border[begins]
+    several = np.bincount(owner)[owner] > 1
+    lines[owner[~several]] = runs[~several]
+    if several.any():
+        broken, place = np.unique(owner[several], return_inverse=True)
+        lines[broken] = shapely.line_merge(shapely.multilinestrings(runs[several], indices=place))
+    return lines
 
 
 def _strokes(a: Shapes, b: Shapes) -> Shapes:

@@ -73,6 +73,7 @@ class Segments:
         """The two regions, and the two points, of each shared side."""
         both = _equal_keys(self.key)
         both = both[self.owner[both[:, 0]] != self.owner[both[:, 1]]]
+        both = both[np.argsort(self.place[both[:, 0]])]  # so that a border's sides follow on
         return np.sort(self.owner[both]), self.ends[both[:, 0]]
 
     def loose(self) -> Ints:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spatialcorr.base.arrays import Bools
 from spatialcorr.base.feedback import InputError
 from spatialcorr.base.wording import first_few
 
@@ -26,6 +27,8 @@ def as_text(cell: Any) -> str:
     ['1001', 'NA', '', '007']
     """
     if isinstance(cell, str):
+        if cell.isascii() and cell.isalnum():
+            return cell
         text = cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
         wrapped = _SPREADSHEET_TEXT.fullmatch(text := text.strip())
         return (wrapped[1] or wrapped[2] or "") if wrapped else text
@@ -79,3 +82,8 @@ def no_such_column(name: str, sources: Sequence[tuple[str, Sequence[str]]]) -> I
     return InputError(
         f"{lists[0][0]} has no column {name!r}.{hint} Its columns are: {lists[0][1]}.{others}"
     )
+
+
+def among(ids: pd.Index, chosen: pd.Index) -> Bools:
+    """`ids.isin(chosen)`, which pandas is slow at for text. `chosen` has no id twice."""
+    return np.asarray(chosen.get_indexer(ids) >= 0)

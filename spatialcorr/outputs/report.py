@@ -35,7 +35,9 @@ def write_report(shown: Shown, summary: dict[str, Any], charts: Sequence[Path], 
         option=option,
         command=command,
         answer=answer(found),
-        facts=facts_besides_answer(found),
+        facts=[
+            fact for fact in facts_besides_answer(found) if not fact[0].startswith("Rate ratio")
+        ],
         summary=summary,
         risks=found.risks,
         validation=None if found.validation is None else found.validation.table,

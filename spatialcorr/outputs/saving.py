@@ -19,6 +19,8 @@ from spatialcorr.outputs.view import View
 from spatialcorr.outputs.writers import Draft
 from spatialcorr.settings.saving import Saving
 
+QUICK_PNG: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}}  # twice as fast, a little larger
+
 
 def chosen_map_formats(formats: Iterable[str] | str) -> list[str]:
     names = [name.lower() for name in listed(formats)]
@@ -70,7 +72,11 @@ def _draw(draft: Draft, shown: Shown, formats: list[str], more_maps: bool) -> No
         for plot, (part, ax) in zip(itertools.cycle(plots), panels):
             plot.draw(part, plot.part(draft.view), ax)
         for format in formats:
-            figure.savefig(draft.folder / f"{name}.{format}", dpi="figure")
+            figure.savefig(
+                draft.folder / f"{name}.{format}",
+                dpi="figure",
+                **QUICK_PNG if format == "png" else {},
+            )
 
 
 def _report(draft: Draft, shown: Shown, summary: dict[str, Any]) -> None:

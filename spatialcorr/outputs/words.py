@@ -67,12 +67,13 @@ def _risk_sentence(risks: Risks) -> str:
         risks.posterior.cells["exceedance"][:, -1] >= LIKELY,
     )
     lead = f"In {risks.panel.periods[-1]}, relative" if risks.panel.periods[-1] else "Relative"
+    beyond = ", beyond what the covariates explain" if len(risks.coefficients) else ""
     doubt = "" if risks.converged else "The model did not converge, so none of this is reliable. "
     return (
         f"{doubt}{lead} risk runs from {risk.min():.2g} to {_two_digits(risk.max())}, and is very"
         f" likely above {risks.threshold:g} in {int(raised.sum()):,} of"
         f" {counted(len(risk), 'region')}; across {counted(int(risks.large_step.sum()), 'border')}"
-        f" it is over {risks.min_step:g} times as high on one side."
+        f" it is over {risks.min_step:g} times as high on one side{beyond}."
     )
 
 
@@ -103,9 +104,10 @@ def choice_of_borders(found: Findings) -> str:
             f" {_margin(table[table.recommended].iloc[0])} in log likelihood."
         )
     rival = table[~table.recommended].nlargest(1, "gain").iloc[0]
+    outcome = "gains only" if rival.gain > 0 else "loses"
     return (
-        f"W {what}: no pruning predicts held-out cases clearly better, and the best, the"
-        f" {rival.candidate}, gains {_margin(rival)} in log likelihood."
+        f"W {what}, as no pruning predicts held-out cases clearly better: the best {outcome}"
+        f" {abs(rival.gain):.1f} in log likelihood (standard error {rival.standard_error:.1f})."
     )
 
 

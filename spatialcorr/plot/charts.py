@@ -33,7 +33,7 @@ def validation(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         {True: "\n(recommended)", False: ""}
     )
     ax.set_yticks(range(len(table)), names, fontsize=9)
-    ax.invert_yaxis()
+    ax.set_ylim(len(table) - 0.5, -0.5)
     ax.set_xlabel(
         "Held-out log likelihood against all borders\n(right is better; bars are 2 standard "
         "errors)",

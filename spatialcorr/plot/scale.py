@@ -64,7 +64,7 @@ class Scale:
 
     @classmethod
     def of_probabilities(cls, label: str) -> Scale:
-        colours = ListedColormap(["#8073ac", "#d1cde4", "#f7f7f7", "#fdd09a", "#e08214"])
+        colours = ListedColormap(["#b2abd2", "#dcdaec", "#f7f7f7", "#fdd09a", "#e08214"])
         return cls(
             label,
             colours,

@@ -16,7 +16,7 @@ from spatialcorr.graphs.islands import settle_islands
 from spatialcorr.inputs.counts.joining import Tidy, tidy_tables
 from spatialcorr.inputs.layouts.sources import read_tables
 from spatialcorr.inputs.layouts.where import check_conditions
-from spatialcorr.inputs.names import has_column
+from spatialcorr.inputs.names import among, has_column
 from spatialcorr.inputs.neighbours.listing import Listing
 from spatialcorr.inputs.tables.table import Table
 from spatialcorr.prepare.borders import read_weights, starting_borders
@@ -103,11 +103,11 @@ def join(inputs: Inputs, contents: Contents, tidy: Tidy, for_model: bool = False
     used = borders.adjacency.ids
     if 0 < len(used) < len(data.ids):  # what was dropped leaves the regression too
         with quietly():
-            data = read_data(tidy, inputs, ids.isin(used), for_model)
+            data = read_data(tidy, inputs, among(ids, used), for_model)
     first_rows = np.flatnonzero(~the_map.rows.index.duplicated())
     attributes = the_map.table.take(first_rows[ids.get_indexer(used)])
     labels = None
     if inputs.label is not None:
         codes, texts = attributes.column(inputs.label).labels
         labels = pd.Series(np.array(texts, object)[codes], used)
-    return Prepared(inputs, borders, data, labels, ids[~ids.isin(used)].tolist(), attributes)
+    return Prepared(inputs, borders, data, labels, ids[~among(ids, used)].tolist(), attributes)

@@ -21,7 +21,7 @@ from spatialcorr.inputs.maps.features import read_features
 from spatialcorr.inputs.maps.nesting import check_nesting
 from spatialcorr.inputs.maps.parts import check_namesakes, namesakes
 from spatialcorr.inputs.maps.regions import POLYGONAL, indexed, merged, refuse_blank_ids
-from spatialcorr.inputs.names import as_text
+from spatialcorr.inputs.names import among, as_text
 from spatialcorr.inputs.tables.table import Column, Table
 from spatialcorr.settings.inputs import Inputs
 from spatialcorr.settings.syntax import conditions_of, missing_rule
@@ -128,7 +128,7 @@ def refuse_namesakes(the_map: MapRows, used: pd.Index) -> None:
 def shapes_of(the_map: MapRows, used: pd.Index) -> gpd.GeoSeries:
     """One shape for each region in use. The others cannot stop a run."""
     rows = the_map.rows
-    geometry = merged(rows.loc[rows.index.isin(used), [rows.geometry.name]]).geometry
+    geometry = merged(rows.loc[among(rows.index, used), [rows.geometry.name]]).geometry
     check_nesting(unwrapped(geometry))
     return geometry
 

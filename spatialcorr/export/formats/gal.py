@@ -11,7 +11,7 @@ from spatialcorr.graphs.adjacency import Adjacency
 
 
 def write(adjacency: Adjacency, path: Path) -> None:
-    ids = [str(id) for id in adjacency.ids]
+    ids = [str(id) for id in adjacency.ids.tolist()]
     key = adjacency.ids.name
     row_numbers = [str(row + 1) for row in range(len(ids))]
     if unfit := [id for id in ids if not id.isprintable() or not re.fullmatch(r"[^\s\"']+", id)]:

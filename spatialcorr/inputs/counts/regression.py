@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
 from dataclasses import dataclass, field
 
@@ -17,6 +18,8 @@ from spatialcorr.inputs.layouts.sources import read_tables
 from spatialcorr.inputs.layouts.where import check_conditions
 from spatialcorr.settings.inputs import PSEUDO_COUNT, CountSettings
 from spatialcorr.settings.options import takes
+
+_ONE_AT_A_TIME = threading.Lock()  # two threads that catch warnings at once leave them switched off
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +111,7 @@ def _poisson_means(counts: Floats, exposure: Floats, terms: Floats) -> Floats:
     basis = basis[:, sizes > 1e-9 * sizes[0]]
     if basis.shape[1] >= len(counts):
         raise InputError("The covariates would explain every count exactly. Use fewer of them.")
-    with warnings.catch_warnings():
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fit = GLM(counts, basis, Poisson(), exposure=exposure).fit(tol=1e-10, rtol=1e-12)
     if not fit.converged:

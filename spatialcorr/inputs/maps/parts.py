@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from spatialcorr.base.arrays import Floats, Shapes
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import first_few
-from spatialcorr.inputs.names import as_text, loosely
+from spatialcorr.inputs.names import among, as_text, loosely
 
 # Each of these can change which maps are refused.
 TOUCHING = 1e-3  # a gap of this share of the smaller part's width is none
@@ -73,7 +73,7 @@ def _follows_shape(shapes: Shapes, numbers: Floats) -> bool:
 
 def _disagreements(rows: gpd.GeoDataFrame, used: pd.Index) -> dict[Any, pd.Index]:
     """For each column that describes a whole region, the ids whose rows differ in it."""
-    several = rows[rows.index.duplicated(keep=False) & rows.index.isin(used)]
+    several = rows[rows.index.duplicated(keep=False) & among(rows.index, used)]
     differing = {}
     for name in several.columns.drop(rows.geometry.name) if len(several) else ():
         texts = several[name].map(as_text).map(loosely)

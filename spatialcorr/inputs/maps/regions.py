@@ -87,7 +87,7 @@ def indexed(rows: gpd.GeoDataFrame, id: str | None, source: str) -> gpd.GeoDataF
         if name == rows.geometry.name:
             raise InputError(f"{name} holds the shapes. Name a column of codes as the id.")
         ids, rows = rows[name].tolist(), rows.drop(columns=name)
-    return rows.set_axis(pd.Index([as_text(each) for each in ids], name=name))
+    return rows.set_axis(pd.Index(list(map(as_text, ids)), name=name))
 
 
 def refuse_blank_ids(blank: Bools, column: str, source: str) -> None:
