@@ -24,6 +24,8 @@ SUITES = {
         solver.real_maps,
         solver.scaling,
         solver.families,
+        solver.hard_values,
+        solver.enumeration,
         solver.budgets,
         solver.paper,
         tables.reading,

@@ -1,12 +1,13 @@
 """The maps that the benchmarks run on: a folder of real ones, and generated ones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 import spatialcorr as sc
 from spatialcorr.base.arrays import Floats, Ints
@@ -27,6 +28,21 @@ def real(folder: Path) -> Problem:
     """A folder's edges.csv (two columns of row numbers from 0) and values.csv (one column)."""
     values = pd.read_csv(folder / "values.csv").iloc[:, -1].to_numpy(float)
     return problem_of(pd.read_csv(folder / "edges.csv").to_numpy(), values)
+
+
+def smoothed(problem: Problem) -> Problem:
+    """Each value replaced three times by the mean of itself and its neighbours."""
+    values, (a, b), n = problem.values, problem.edges.T, problem.n
+    for _ in range(3):
+        around = np.bincount(a, values[b], n) + np.bincount(b, values[a], n)
+        values = (values + around) / (1 + problem.degree)
+    return replace(problem, values=values)
+
+
+def within_distance(size: int, mean_degree: float) -> Ints:
+    """A distance band among random points."""
+    radius = (mean_degree / (np.pi * size)) ** 0.5
+    return KDTree(points(size)).query_pairs(radius, output_type="ndarray")
 
 
 def boundary_file(folder: Path) -> Path | None:

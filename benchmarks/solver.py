@@ -1,18 +1,22 @@
 """The solvers: real maps, scaling, hard families, budgets and the paper's algorithms."""
 
+import contextlib
 import itertools
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from benchmarks import maps
 from benchmarks.measure import Section, Target, apart, steady, timed
 from benchmarks.rivals import plain_integer_programme
+from spatialcorr.base.feedback import listen
 from spatialcorr.solve.methods import ranked, solve
 from spatialcorr.solve.problem import Problem, Refused
 
@@ -129,6 +133,39 @@ def families(_: Path) -> Iterator[Section]:
         yield Target(f"Proof over the usual time, {name}", ratio, 10)
 
 
+def hard_values(folder: Path) -> Iterator[Section]:
+    """Rates that were smoothed already, and a dense graph."""
+    cases = {"us_ncovr": maps.real(folder / "us_ncovr")}
+    for name in ("us_ncovr", "lsoa_stroke"):
+        cases[f"{name}, smoothed"] = maps.smoothed(maps.real(folder / name))
+    cases["distance band, noise"] = maps.problem_of(
+        maps.within_distance(2000, 22), maps.noise(2000)
+    )
+    table = pd.DataFrame({"map": name, **apart(_exact, case)} for name, case in cases.items())
+    yield "Smoothed rates and a dense graph", table
+    seconds = table.seconds.where(table.proven, np.inf)
+    yield Target("Smoothed us_ncovr, usual solves to a proof", seconds[1] / seconds[0], 30)
+    yield Target("Smoothed lsoa_stroke, seconds to a proof", seconds[2], 60)
+
+
+def enumeration(folder: Path) -> Iterator[Section]:
+    rows = []
+    for name in ("glasgow", "nyc_injuries", "us_ncovr"):
+        problem = maps.real(folder / name)
+
+        def best(count: int, problem: Problem = problem) -> list:
+            return list(itertools.islice(ranked(problem, "auto", np.inf), count))
+
+        best(2)
+        one, first = steady(partial(solve, problem), 1)[0], steady(partial(best, 1), 1)[0]
+        hundred = timed(partial(best, 100), 1)[0]
+        rows.append({"map": name, "one solve s": one, "first s": first, "a hundred s": hundred})
+    table = pd.DataFrame(rows)
+    yield "Listing near-optima", table
+    yield Target("The first answer, solves", (table["first s"] / table["one solve s"]).max(), 3)
+    yield Target("A hundred near-optima of us_ncovr, solves", hundred / one, 100)
+
+
 def budgets(folder: Path) -> Iterator[Section]:
     wrong = 0
     for name, optima in BUDGET_OPTIMA.items():
@@ -189,3 +226,9 @@ def paper(folder: Path) -> Iterator[Section]:
     yield Target(
         "Colour coding, time for ten times the triangles", table.seconds[3] / table.seconds[2], 15
     )
+    cubic = maps.problem_of(np.array(nx.random_regular_graph(3, 60, 0).edges), maps.noise(60))
+    moments = [time.perf_counter()]
+    with listen(lambda *_: moments.append(time.perf_counter())), contextlib.suppress(Refused):
+        solve(replace(cubic, max_removed=5), "colour-coding")
+    silence = np.diff([*moments, time.perf_counter()]).max()
+    yield Target("Colour coding, 60 vertices and k = 5, most seconds with no progress", silence, 14)

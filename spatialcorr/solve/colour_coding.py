@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from spatialcorr.base.feedback import progress
 from spatialcorr.base.wording import option
 from spatialcorr.solve.best_first import Bounded, best_first
 from spatialcorr.solve.pieces import Cubic, DegreeClass, Piece, contenders
@@ -20,6 +21,7 @@ from spatialcorr.solve.problem import FREE, Problem, Refused, Solution
 
 MOST_PIECES = 5_000_000
 MOST_STEPS = 20_000_000
+STATES_A_REPORT = 1000
 
 
 @dataclass(eq=False)
@@ -81,7 +83,9 @@ def _colourful(
         allowance -= len(levels[used]) * len(groups[more])
         if allowance < 0:
             raise _beyond_reach(k)
-        for (taken, so_far), state in levels[used].items():
+        for done, ((taken, so_far), state) in enumerate(levels[used].items()):
+            if done % STATES_A_REPORT == 0:
+                progress(f"Colour coding, {used} + {more} removals", done, len(levels[used]))
             for (colours, degree_class), group in groups[more].items():
                 if not colours & taken and (not taken or colours & -colours < taken & -taken):
                     total = state.improvement + group[0].improvement

@@ -1,11 +1,14 @@
 """The exact method on graphs too large for brute force, and each of its fallbacks on small ones."""
 
 import math
+import re
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
-from spatialcorr.solve.exact import budget, clusters, relaxation
+from spatialcorr.base.feedback import listen
+from spatialcorr.solve.exact import budget, clusters, relaxation, search
 from spatialcorr.solve.methods import solve
 from tests import brute_force
 from tests.graphs_by_hand import four_cycles, grid, problem, wheel
@@ -147,3 +150,39 @@ def test_a_bound_below_the_score_proves_nothing():
     case = problem(grid(2, 2), [0, 1, 2, 4])
     solution = case.solution(case.largest, case.score(case.largest) - 1)
     assert (solution.optimal, solution.upper_bound) == (False, math.inf)
+
+
+def test_a_search_that_no_longer_gains_stops_before_its_allowance(monkeypatch):
+    seconds = [0.0]
+    monkeypatch.setattr(relaxation, "now", lambda: seconds[0])
+    stalled, gaining, limited = relaxation.Clock(None), relaxation.Clock(None), relaxation.Clock(50)
+    for clock in (stalled, gaining, limited):
+        clock.start_last_resort()
+    for seconds[0] in range(0, 40, 5):
+        stalled.note_gap(100 - seconds[0] / 10)
+        limited.note_gap(100)
+        gaining.note_gap(100 * 0.9 ** seconds[0])
+    assert (stalled.expired, gaining.expired, limited.expired) == (True, False, False)
+    seconds[0] = relaxation.LAST_RESORT_SECONDS + 1
+    gaining.note_gap(1e-9)
+    assert gaining.expired
+
+
+def test_a_hard_search_shows_a_true_gap_as_it_goes(monkeypatch):
+    monkeypatch.setattr(search.Search, "_is_tangled", lambda *_: True)
+    case, stages = problem(grid(3, 9, queen=True), noise(0, 27)), []
+    with listen(lambda stage, *_: stages.append(stage)):
+        solution = solve(case)
+    gaps = [float(gap) for gap in re.findall(r"at most (\S+) higher", " ".join(stages))]
+    assert gaps[0] >= gaps[-1] == pytest.approx(solution.upper_bound - solution.score, abs=1e-6)
+    assert solution.score == pytest.approx(solve(case, "treewidth").score, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_smoothed_rates_equal_the_tree_decomposition(monkeypatch, seed):
+    monkeypatch.setattr(search.Search, "_is_tangled", lambda *_: True)
+    values = ndimage.uniform_filter(noise(seed, (3, 14)), 3).ravel()
+    case = problem(grid(3, 14, queen=True), values)
+    solution = solve(case)
+    assert solution.optimal
+    assert solution.score == pytest.approx(solve(case, "treewidth").score, abs=1e-6)

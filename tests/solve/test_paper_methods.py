@@ -1,9 +1,11 @@
 import itertools
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 
+from spatialcorr.base.feedback import listen
 from spatialcorr.solve.colour_coding import perfect_family
 from spatialcorr.solve.decomposition import decompose
 from spatialcorr.solve.methods import ranked, solve
@@ -79,3 +81,10 @@ def test_the_heuristic_is_valid_never_beats_the_optimum_and_claims_nothing():
         assert (solution.optimal, solution.upper_bound) == (False, math.inf)
         short += solution.score < best - 1e-6
     assert short > 0
+
+
+def test_colour_coding_shows_its_progress():
+    edges, told = sorted(nx.random_regular_graph(3, 12, 0).edges), []
+    with listen(lambda *step: told.append(step)):
+        solve(problem(edges, np.random.default_rng(0).normal(size=12), 3), "colour-coding")
+    assert [step for step in told if step[0].startswith("Colour coding") and step[2] > 1]

@@ -12,17 +12,21 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from spatialcorr.base.arrays import Floats, Ints
 from spatialcorr.solve.exact.layout import Layout
-from spatialcorr.solve.exact.relaxation import Clock, Effort
+from spatialcorr.solve.exact.relaxation import Clock
 from spatialcorr.solve.exact.search import Point, Search
 from spatialcorr.solve.problem import FREE, Problem, Refused, Solution
 
+# How closely the best score with one edge flipped is bounded. It affects only the speed.
+FLIP_TOLERANCE = 0.02
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class _Solved:
     """A part's best subgraph, and the edges on which others may differ, most promising first."""
 
@@ -38,46 +42,86 @@ class _Solved:
         return fixed
 
 
-def ranked(problem: Problem, within: float) -> Iterator[Solution]:
-    """Yield each subgraph within `within` of the best once, best first."""
-    layout, tolerance = Layout.of(problem), problem.tie_tolerance
-    floor, start = -math.inf, None
+class _Ranking:
+    def __init__(self, problem: Problem, within: float) -> None:
+        self.problem, self.layout, self.tolerance = (
+            problem,
+            Layout.of(problem),
+            problem.tie_tolerance,
+        )
+        self.floor, self.start = -math.inf, cast(Point | None, None)
+        self.best, self.root = self.solve(problem)
+        self.floor, self.start = self.best.score - within - self.tolerance, self.root.peak
+        # For each edge, a bound on every subgraph that differs from the best there, if known.
+        self.flipped = np.full(len(problem.edges), math.inf)
+        self.asked = np.zeros(len(problem.edges), int)
 
-    def solve(part: Problem) -> tuple[_Solved, Point]:
-        # Well-tuned prices at the root bound its many parts tightly, and start each of them.
-        effort = Effort.LONG_SWEEPS if start is None else Effort.CLUSTERS
-        search = Search(part, layout, Clock(None), tolerance / 4, effort)
+    def solve(self, part: Problem) -> tuple[Solution, Search]:
+        search = Search(part, self.layout, Clock(None), self.tolerance / 4)
         search.keep_evaluations = True
-        solution = search.run(start, floor)
-        if solution.upper_bound > max(solution.score + tolerance / 2, floor + tolerance / 4):
+        solution = search.run(self.start, self.floor)
+        if solution.upper_bound > max(
+            solution.score + self.tolerance / 2, self.floor + self.tolerance / 4
+        ):
             raise Refused(
                 "These values are too hard to rank with a proof: the best score lies between "
                 f"{solution.score:.6f} and {solution.upper_bound:.6f}. Ask for a single answer "
                 "with a time limit instead."
             )
-        bounds = np.minimum(search.flip_bounds(), solution.score)
-        edges = np.flatnonzero(bounds > floor)
-        edges = edges[np.argsort(-bounds[edges], kind="stable")]
-        return _Solved(solution, edges, bounds[edges]), search.peak
+        return solution, search
 
-    best, start = solve(problem)
-    floor = best.solution.score - within - tolerance
-    ticket = itertools.count()
-    solved = [(-best.solution.score, next(ticket), best)]
-    parts: list[tuple[float, int, int, _Solved]] = []
+    def split(self, solution: Solution, search: Search) -> _Solved:
+        bounds = np.minimum(search.flip_bounds(), solution.score)
+        np.minimum(bounds, self.flipped, out=bounds, where=solution.kept == self.best.kept)
+        edges = np.flatnonzero(bounds > self.floor)
+        edges = edges[np.argsort(-bounds[edges], kind="stable")]
+        return _Solved(solution, edges, bounds[edges])
+
+    def bound_of(self, parent: _Solved, place: int) -> float:
+        """Prices bound some flips loosely in every part, so such a flip is bounded once for all."""
+        edge = parent.edges[place]
+        if parent.solution.kept[edge] != self.best.kept[edge]:
+            return math.inf
+        self.asked[edge] += 1
+        if self.asked[edge] == 2:
+            fixed = self.problem.fixed.copy()
+            fixed[edge] = not self.best.kept[edge]
+            part, self.flipped[edge] = replace(self.problem, fixed=fixed), -math.inf
+            if part.allows(part.largest):
+                search = Search(part, self.layout, Clock(None), FLIP_TOLERANCE)
+                self.flipped[edge] = search.run(self.start, self.floor).upper_bound
+        return float(self.flipped[edge])
+
+
+def ranked(problem: Problem, within: float) -> Iterator[Solution]:
+    """Yield each subgraph within `within` of the best once, best first."""
+    ranking, ticket = _Ranking(problem, within), itertools.count()
+    yield ranking.best
+    solved: list[tuple[float, int, _Solved]] = []
+    parts: list[tuple[float, int, int, bool, _Solved]] = []  # marked once its bound is lowered
 
     def queue(parent: _Solved, place: int) -> None:
-        if place < len(parent.edges) and parent.bounds[place] > floor:
-            heapq.heappush(parts, (-parent.bounds[place], place, next(ticket), parent))
+        if place < len(parent.edges) and parent.bounds[place] > ranking.floor:
+            heapq.heappush(parts, (-parent.bounds[place], place, next(ticket), False, parent))
 
+    queue(ranking.split(ranking.best, ranking.root), 0)
     while solved or parts:
-        if solved and (not parts or solved[0][0] <= parts[0][0] + tolerance / 2):
+        if solved and (not parts or solved[0][0] <= parts[0][0] + ranking.tolerance / 2):
             found = heapq.heappop(solved)[2]
-            yield problem.solution(found.solution.kept, best.solution.upper_bound)
+            yield problem.solution(found.solution.kept, ranking.best.upper_bound)
             queue(found, 0)
             continue
-        _, place, _, parent = heapq.heappop(parts)
-        queue(parent, place + 1)
+        _, place, _, lowered, parent = heapq.heappop(parts)
+        if not lowered:
+            queue(parent, place + 1)
+            if (bound := ranking.bound_of(parent, place)) < parent.bounds[place]:
+                if bound > ranking.floor:
+                    heapq.heappush(parts, (-bound, place, next(ticket), True, parent))
+                continue
         part = replace(problem, fixed=parent.part(place))
-        if part.allows(part.largest) and (found := solve(part)[0]).solution.score >= floor:
-            heapq.heappush(solved, (-found.solution.score, next(ticket), found))
+        if part.allows(part.largest):
+            solution, search = ranking.solve(part)
+            if solution.score >= ranking.floor:
+                heapq.heappush(
+                    solved, (-solution.score, next(ticket), ranking.split(solution, search))
+                )

@@ -25,10 +25,14 @@ PASSES = 4  # in each of those rounds
 FEW_DISPUTED = 1 / 8  # the share of vertices at which clusters take over from sweeps
 MOMENTUM = 0.95
 MOMENTUM_TURNS = 200
+TRIALS = (4, 10, 20, 40, 70, 120)  # the turns after which clusters are tried
+WORK_A_TURN = 10  # table entries for each vertex that a trial may spend
 PATIENCE = 8  # turns with no better bound before momentum restarts
 WORK_A_STEP = 1 << 21  # table entries between looks at the clock
 TWO_THREADS = 3000  # vertices in a sweep from which a second thread pays
 LAST_RESORT_SECONDS = 60.0  # for HiGHS and long sweeps, where the caller sets no time limit
+# The gap must fall to GAINING of itself within STALL_SECONDS and STALL_SHARE times the usual steps.
+GAINING, STALL_SECONDS, STALL_SHARE = 0.9, 15.0, 4
 
 
 class Effort(IntEnum):
@@ -41,15 +45,27 @@ class Effort(IntEnum):
 
 
 class Clock:
-    """The caller's time limit, or without one an allowance for the last resorts alone."""
+    """The caller's time limit, or without one an allowance for the last resorts alone.
+
+    That allowance ends early once the gap no longer narrows.
+    """
 
     def __init__(self, time_limit: float | None) -> None:
         self.limited = time_limit is not None
-        self.deadline = math.inf if time_limit is None else now() + time_limit
+        self._started, self._gap, self._patience = now(), math.inf, math.inf
+        self.deadline = self._latest = math.inf if time_limit is None else now() + time_limit
 
     def start_last_resort(self) -> None:
         if not self.limited:
-            self.limited, self.deadline = True, now() + LAST_RESORT_SECONDS
+            self.limited, self._patience = (
+                True,
+                STALL_SECONDS + STALL_SHARE * (now() - self._started),
+            )
+            self.deadline = self._latest = now() + LAST_RESORT_SECONDS
+
+    def note_gap(self, gap: float) -> None:
+        if self._patience < math.inf and gap < GAINING * self._gap:
+            self._gap, self.deadline = gap, min(self._latest, now() + self._patience)
 
     @property
     def expired(self) -> bool:
@@ -88,8 +104,8 @@ class Relaxation:
         arrays = layout.start, layout.head, layout.twin, layout.step, self.pin.copy()
         model = Model(*arrays, price.copy(), side, best, terms)
         clusters = Clusters.none(n, len(price))
-        if effort >= Effort.LONG_SWEEPS:
-            self._lower_with_momentum(model, clusters, enough)
+        if effort >= Effort.LONG_SWEEPS and (early := self._lower_with_momentum(model, enough)):
+            return early
         self._lower(model, clusters, passes, 0 if effort == Effort.SWEEPS else ROUNDS, enough)
         wanted = effort > Effort.SWEEPS and best.sum() > enough
         return Evaluation(model, clusters, wanted and self._settle(model, clusters, effort))
@@ -108,13 +124,15 @@ class Relaxation:
             if size <= FEW_DISPUTED * len(vertices):
                 return
 
-    def _lower_with_momentum(self, model: Model, clusters: Clusters, enough: float) -> None:
+    def _lower_with_momentum(self, model: Model, enough: float) -> Evaluation | None:
         """On smooth values prices must travel far, and momentum gets there ten times sooner.
 
         It can also run away, so it restarts from the best prices when they go unbeaten too long.
+        Now and then it tries whether clusters can finish the job, and if so gives that evaluation.
         """
         vertices, active = np.arange(self.layout.n), np.ones(self.layout.n, bool)
         before = best = model.price.copy()
+        clusters = Clusters.none(len(vertices), len(best))
         lowest, run, unbeaten = math.inf, 0, 0
         for turn in range(MOMENTUM_TURNS):
             moved, before = model.price - before, model.price.copy()
@@ -127,14 +145,29 @@ class Relaxation:
                 break
             if unbeaten == PATIENCE:
                 model.price[:], run, unbeaten = best, 0, 0
+            if turn in TRIALS and (settled := self._try_to_settle(model, best, turn)):
+                return settled
         model.price[:] = best
+        return None
+
+    def _try_to_settle(self, model: Model, price: Floats, turns: int) -> Evaluation | None:
+        """On a copy, and for about as long as the sweeps have taken."""
+        model = model._replace(price=price.copy(), side=model.side.copy(), best=model.best.copy())
+        clusters, allowance = (
+            Clusters.none(self.layout.n, len(price)),
+            WORK_A_TURN * turns * self.layout.n,
+        )
+        self._lower(model, clusters, 1, ROUNDS, -math.inf)
+        self.states.cursor[:] = 0
+        done = dp.settle(model, self.work, clusters, self.states, allowance) == dp.DONE
+        return Evaluation(model, clusters, True) if done else None
 
     def _sweep(
         self, model: Model, clusters: Clusters, run: Ints, active: Bools, passes: int, turn: int
     ) -> None:
         """A long run is cut in two, at a place that moves, however many cores there are."""
         shared = active, clusters.unsure, passes
-        if len(run) < TWO_THREADS:
+        if len(run) < TWO_THREADS or not passes:
             prices.sweep(model, self.work, run, *shared)
             return
         cut = int(len(run) * (0.5, 0.47, 0.53)[turn % 3])

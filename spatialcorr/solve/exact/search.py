@@ -22,6 +22,7 @@ from spatialcorr.solve.scale import discrepancy_floor
 MOST_VISITS = 500
 USUAL_GAIN = 8  # pruning a real map cuts N about this many times
 SECANT_STEPS = 8
+TANGLED = 0.02  # disputed half-edges for each vertex, from which long sweeps start at once
 NEAR = 0.1  # the log ratio of multipliers within which prices need no full pass
 
 
@@ -63,7 +64,6 @@ class Search:
             return self.problem.solution(self.best.kept, self.best.score + self._shift)
         self._climb(start)
         for _ in range(MOST_VISITS):
-            progress("Proving the optimum", len(self.points))
             visit = None if self.clock.expired else self._next(floor - self._shift)
             if visit is None:
                 break
@@ -112,6 +112,9 @@ class Search:
                 multiplier = self.n / max(discrepancy, self.n / multiplier / 10)
         for _ in range(SECANT_STEPS):
             self._visit(multiplier, self._effort, passes)
+            if self._effort == Effort.CLUSTERS and self._is_tangled(multiplier):
+                self.clock.start_last_resort()
+                self._effort = Effort.LONG_SWEEPS
             here, rise = math.log(multiplier), math.log(self.best.multiplier / multiplier)
             slope = -1.0 if last is None else (rise - last[1]) / (here - last[0])
             last = here, rise
@@ -119,9 +122,20 @@ class Search:
             if abs(rise) < 1e-4 or self.clock.expired or self._visited(multiplier):
                 break
 
+    def _is_tangled(self, multiplier: float) -> bool:
+        """Whether clusters left so many disputes at a point that more such visits are wasted."""
+        found = next(point for point in self.points if point.multiplier == multiplier).evaluation
+        if found is None or found.settled or not found.clusters.abandoned.any():
+            return False
+        return bool(
+            np.count_nonzero(found.model.side != found.model.side[found.model.twin])
+            > TANGLED * self.n
+        )
+
     def _next(self, floor: float) -> tuple[float, Effort] | None:
         """Split the interval that bounds highest or, if a loose point is to blame, try harder."""
         heights, places = self._ceilings()
+        self._report(float(heights.max()) - self.best.score)
         top, goal = int(heights.argmax()), max(self.best.score + self.tolerance, floor)
         if heights[top, 0] <= goal:
             return None
@@ -143,6 +157,15 @@ class Search:
         self._effort = Effort.LONG_SWEEPS
         stalled = worst.effort == Effort.LONG_SWEEPS and worst.gained < excess / 10
         return worst.multiplier, Effort.INTEGER if stalled else Effort.LONG_SWEEPS
+
+    def _report(self, gap: float) -> None:
+        self.clock.note_gap(gap)
+        shown = (
+            f": the best score is at most {gap:.3g} higher"
+            if self._effort > Effort.CLUSTERS
+            else ""
+        )
+        progress(f"Proving the optimum{shown}", len(self.points))
 
     def _visited(self, multiplier: float, closeness: float = 1e-9) -> bool:
         return any(math.isclose(p.multiplier, multiplier, rel_tol=closeness) for p in self.points)
