@@ -8,6 +8,7 @@ import numba
 import numpy as np
 
 from spatialcorr.base import compiling
+from spatialcorr.model.sparse import pattern
 
 SCRIPT = "import networkx, spatialcorr; spatialcorr.scaling_factors(networkx.path_graph(3))"
 
@@ -36,9 +37,7 @@ def test_compilation_does_not_use_up_a_time_limit(monkeypatch):
     monkeypatch.setattr(compiling, "time", clock)
     monkeypatch.setattr(compiling._watch, "seconds", 0.0)
     before = compiling.now()
-    numba.njit(factor._takahashi.py_func)(
-        *np.zeros((2, 1), int), *np.zeros((3, 0)), np.zeros(0, int)
-    )
+    numba.njit(pattern._children_first.py_func)(np.zeros(0, int))
     assert compiling.now() - before == 200  # of three ticks, one passed while compiling
 
 

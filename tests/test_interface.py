@@ -28,24 +28,38 @@ FUNCTIONS = {
     "scaling_factors": ("graph", ""),
     "prune": (
         "boundaries id",
-        "max_removed keep remove method time_limit graph triangle_values per_period budget_curve "
-        "stability dispersion min_support fdr seed jobs executor",
+        (
+            "max_removed keep remove method time_limit graph triangle_values per_period"
+            " budget_curve stability dispersion min_support fdr seed jobs executor"
+        ),
     ),
     "validate": (
         "boundaries id",
-        "splits max_removed keep remove time_limit stability dispersion fdr seed jobs executor",
+        (
+            "splits max_removed keep remove time_limit stability dispersion fdr seed jobs executor "
+            "model"
+        ),
+    ),
+    "smooth": (
+        "boundaries id",
+        (
+            "model borders threshold min_step fdr splits max_removed keep remove time_limit seed"
+            " jobs executor scheduler"
+        ),
     ),
 }
 INPUTS = (
-    "id data data-id value standard-error observed expected population covariates period periods "
-    "pseudo-count missing contiguity snap repair islands weights label layer sheet encoding decimal"
+    "id data data-id value standard-error observed expected population covariates period periods"
+    " pseudo-count missing contiguity snap repair islands weights label layer sheet encoding"
+    " decimal strata reference-rates count-rows absent where not-missing"
 )
-CHOICES = "max-removed keep remove format map-format more-maps no-report"
+CHOICES = "max-removed keep remove format map-format more-maps no-report focus"
 TRUST = "time-limit stability dispersion fdr seed jobs scheduler"
 FLAGS = {
     "check": "",
     "prune": f"{CHOICES} {TRUST} method graph triangle-values per-period budget-curve min-support",
-    "validate": f"{CHOICES} {TRUST} splits",
+    "validate": f"{CHOICES} {TRUST} splits model",
+    "smooth": f"{CHOICES} model borders threshold min-step fdr splits seed jobs scheduler",
     "enumerate": f"{CHOICES} method graph triangle-values within limit",
 }
 
@@ -59,7 +73,7 @@ def test_arguments(name):
 
 
 def test_the_inputs_of_whole_jobs():
-    for job in (sc.prune, sc.validate):
+    for job in (sc.prune, sc.validate, sc.smooth):
         assert set(inspect.signature(job).parameters) >= set(INPUTS.replace("-", "_").split())
 
 

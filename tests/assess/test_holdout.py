@@ -3,6 +3,7 @@ import pytest
 
 import spatialcorr as sc
 from spatialcorr.assess import holdout
+from spatialcorr.model.fit import RiskModel
 from tests.samples import COUNTS, stepped
 
 
@@ -26,13 +27,16 @@ def test_all_borders_are_kept_on_pure_noise():
 @pytest.mark.parametrize("periods", [1, 3])
 def test_w_is_learnt_without_the_held_out_cases(monkeypatch, periods):
     regions, table = stepped(side=4, periods=periods)
-    learn, leroux, seen = holdout.learn, holdout.Leroux, {}
+    learn, fit, seen = holdout.learn, RiskModel.fit, {}
     monkeypatch.setattr(
         holdout, "learn", lambda p, values, *s: learn(p, seen.setdefault("values", values), *s)
     )
-    monkeypatch.setattr(
-        holdout, "Leroux", lambda a, *data: leroux(a, *seen.setdefault("fit", data))
-    )
+
+    def watched(model, data, *arguments, **options):
+        seen.setdefault("fit", (data.lowest[:, 0], data.expected[:, 0]))
+        return fit(model, data, *arguments, **options)
+
+    monkeypatch.setattr(RiskModel, "fit", watched)
     sc.validate(regions, data=table, period="year", splits=1, stability=2, **COUNTS)
     counts, (cases, exposure) = sc.fit_counts(table, period="year", **COUNTS), seen["fit"]
     assert cases.sum() / counts.observed[:, -1].sum() == pytest.approx(0.7, abs=0.05)
@@ -68,3 +72,22 @@ def test_candidates_obey_the_users_constraints_and_are_named_for_what_they_are()
         "optimum removing at most 5%",
         "largest 5 differences",
     ]
+
+
+def test_with_several_periods_it_says_what_modelling_them_together_gains():
+    regions, table = stepped(side=6, periods=4, step=0.0, expected=10)
+    rng = np.random.default_rng(0)
+    table["cases"] = rng.poisson(10 * np.tile(rng.lognormal(0, 0.4, 36), 4))
+    study = sc.validate(regions, data=table, period="year", splits=4, stability=2, **COUNTS)
+    assert study.summary["validation"]["periods_together"]["gain"] > study.validation.gain.max()
+    assert "smooth" in repr(study)
+
+
+@pytest.mark.parametrize("model", ["ar1", "carar"])
+def test_w_can_be_judged_under_a_space_time_model(model):
+    regions, table = stepped(periods=3, expected=25)
+    options = {"period": "year", "model": model, "splits": 2, "stability": 2}
+    study = sc.validate(regions, data=table, **options, **COUNTS)
+    assert study.summary["validation"]["model"] == model
+    assert "probable steps" in study.validation.candidate.tolist()
+    assert study.summary["recommended"] != "all borders"

@@ -65,3 +65,11 @@ def test_the_command_runs_on_a_scheduler(cluster, cli):
     assert cli(command, "-o serial --jobs 1").status == 0
     for name in ("validation.csv", "borders.csv"):
         assert as_text_table(f"dask/{name}").equals(as_text_table(f"serial/{name}"))
+
+
+def test_smooth_on_dask_equals_serial(cluster):
+    regions, table = stepped(side=6, periods=2)
+    options = {"data": table, "period": "year", "splits": 3, **COUNTS}
+    found = sc.smooth(regions, scheduler=cluster.scheduler_address, **options)
+    assert found.result.removed
+    pd.testing.assert_frame_equal(found.risks, sc.smooth(regions, jobs=1, **options).risks)

@@ -9,12 +9,12 @@ from spatialcorr.cli.main import commands
 from spatialcorr.settings.options import options_of
 from tests.samples import strict_json
 
-JOBS = {"prune": "find_best", "validate": "find_recommended"}
+JOBS = {"prune": "find_best", "validate": "find_recommended", "smooth": "find_risks"}
 FLAGS = [
     (name, flag)
     for name in JOBS
     for flag in commands.commands[name].params[1:]
-    if flag.heading.value != "Output"
+    if flag.heading.value != "Output" and not flag.hidden
 ]
 
 

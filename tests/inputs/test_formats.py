@@ -92,7 +92,7 @@ def test_each_format_is_known_by_its_first_bytes(zones, tmp_path, format):
         (b"\x89PNG\r\n", "a picture"),
         (b"7z\xbc\xaf\x27", "a 7z"),
         (b"\x80\x04\x95", "a Python pickle"),
-        (gzip.compress(b"<OGRVRTDataSource/>"), "points to other sources"),
+        (gzip.compress(b"<OGRVRTDataSource/>", mtime=0), "points to other sources"),
     ],
 )
 def test_anything_else_is_named_for_what_it_is(tmp_path, content, name):
