@@ -37,7 +37,7 @@ def test_compilation_does_not_use_up_a_time_limit(monkeypatch):
     monkeypatch.setattr(compiling, "time", clock)
     monkeypatch.setattr(compiling._watch, "seconds", 0.0)
     before = compiling.now()
-    numba.njit(pattern._children_first.py_func)(np.zeros(0, int))
+    numba.njit(pattern._climb.py_func)(np.zeros(1, int), *np.zeros((5, 0), int))
     assert compiling.now() - before == 200  # of three ticks, one passed while compiling
 
 

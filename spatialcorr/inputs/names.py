@@ -85,5 +85,5 @@ def no_such_column(name: str, sources: Sequence[tuple[str, Sequence[str]]]) -> I
 
 
 def among(ids: pd.Index, chosen: pd.Index) -> Bools:
-    """`ids.isin(chosen)`, which pandas is slow at for text. `chosen` has no id twice."""
-    return np.asarray(chosen.get_indexer(ids) >= 0)
+    """`ids.isin(chosen)`, which pandas is slow at for text."""
+    return np.asarray(chosen.unique().get_indexer(ids) >= 0)

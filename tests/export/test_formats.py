@@ -196,3 +196,11 @@ def test_r_reads_the_gal_bugs_and_csv_files(tmp_path, ids):
     )
     assert [float(word) for word in words[:109]] == [*np.tile(MATRIX.ravel(), 3), 10]
     assert words[109:] == (list("123456") if ids == AWKWARD else ids)
+
+
+def test_components_with_no_cases_are_named_for_nimble(zones, tmp_path):
+    zones.loc[1, "geometry"] = zones.geometry[1:2].translate(0, -5000).item()
+    with pytest.warns(sc.SpatialcorrWarning, match="NIMBLE: these components.*no cases.*01001"):
+        sc.prune(zones, "code", observed="cases", expected="e").save(
+            tmp_path, formats="bugs", map_formats="none"
+        )

@@ -1,7 +1,11 @@
 """The report, in a real browser."""
 
+import contextlib
+import re
 import shutil
+import string
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -19,7 +23,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    zones = samples.zones().assign(se=1.0)
+    zones = samples.zones().drop(columns="name").assign(se=1.0)
     zones["<b>e$^$</b>"] = [0.1, 2.5, 9.0, 8.2, 1.3, 0.4, 7.1, 9.9, 3.0, 1.8, 4.9, 6.0]
     zones.loc[[5, 6, 0, 1], "code"] = NAMES
     study = sc.prune(zones, "code", value="<b>e$^$</b>", standard_error="se", stability=40)
@@ -37,10 +41,10 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
-@pytest.fixture
-def page(browser, report):
+@contextlib.contextmanager
+def opened(browser, path, **options):
     """Fails the test on any console message, error, dialog or request."""
-    page, trouble, address = browser.new_page(offline=True), [], report[1].as_uri()
+    page, trouble, address = browser.new_page(offline=True, **options), [], path.as_uri()
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda found: trouble.append(found))
     page.on("request", lambda r: r.url == address or r.url.startswith("data:") or trouble.append(r))
@@ -50,13 +54,37 @@ def page(browser, report):
     assert trouble == []
 
 
+@pytest.fixture
+def page(browser, report):
+    with opened(browser, report[1]) as page:
+        yield page
+
+
+@pytest.fixture(scope="module")
+def smoothed(tmp_path_factory):
+    regions, table = samples.stepped(side=5, periods=3)
+    regions["NAME"] = [f"Upper {letter}" for letter in string.ascii_lowercase[:25]]
+    table["cases"] = table.cases.astype(str).mask(table.code == "r24", "<80")
+    table["<i>x</i>"] = table.index % 7
+    options = {"period": "year", "covariates": ["<i>x</i>"], "splits": 2, **samples.COUNTS}
+    study = sc.smooth(regions, data=table, **options)
+    folder = study.save(tmp_path_factory.mktemp("risks") / "out", map_formats="none")
+    return study, folder / "report.html"
+
+
+@pytest.fixture
+def risk_page(browser, smoothed):
+    with opened(browser, smoothed[1]) as page:
+        yield page
+
+
 def picture(page, canvas="map"):
     expect(page.locator("#map")).to_have_css("transform", "none")  # it has been drawn again
     return page.evaluate(f"document.getElementById('{canvas}').toDataURL()")
 
 
 def column(page, number):
-    return page.locator(f"tbody td:nth-child({number})").all_text_contents()
+    return page.locator(f"#borders tbody td:nth-child({number})").all_text_contents()
 
 
 def to_middle(page, dx):
@@ -114,5 +142,81 @@ def test_the_table_and_the_map_are_linked(page, report):
     page.mouse.up()
     assert len(column(page, 1)) == sum(NAMES[0] in pair for pair in report[0].result.removed) > 0
     before = picture(page, "overlay")
-    page.click("tbody tr")
+    page.click("#borders tbody tr")
     assert picture(page, "overlay") != before
+
+
+def test_it_opens_with_what_was_found_which_w_and_what_next(risk_page, smoothed):
+    found, which, following = risk_page.text_content("#answer").split(". ")[:3]
+    assert f"across {smoothed[0].borders.large_step.sum()} borders" in found
+    assert f"cuts {len(smoothed[0].result.removed)} of 40 borders" in which
+    assert following.startswith("Next")
+
+
+def test_each_layer_and_period_has_its_own_picture(risk_page):
+    seen = [picture(risk_page)]
+    for control, choice in (("period", "2001"), ("layer", "exceedance"), ("layer", "values")):
+        risk_page.select_option(f"#{control}", choice)
+        seen.append(picture(risk_page))
+    risk_page.click("#show-steps")
+    assert len({*seen, picture(risk_page)}) == 5
+
+
+@pytest.mark.parametrize("period", ["2001", "2003"])
+def test_the_table_has_the_chosen_periods_risks_by_name(risk_page, smoothed, period):
+    risk_page.select_option("#period", period)
+    rows = smoothed[0].risks.query("period == @period").sort_values("risk", ascending=False)
+    assert list(map(float, column(risk_page, 2))) == pytest.approx(rows.risk.tolist(), abs=0.006)
+    number = int(rows.id.iloc[0][1:])
+    assert column(risk_page, 1)[0] == f"Upper {string.ascii_lowercase[number]} (r{number})"
+    cases = dict(zip(column(risk_page, 1), column(risk_page, 4), strict=True))
+    assert cases["Upper y (r24)"].startswith("suppressed")
+
+
+def test_a_step_is_worded_as_a_ratio(risk_page, smoothed):
+    risk_page.select_option("#listing", "borders")
+    ratio = smoothed[0].borders.risk_ratio
+    assert column(risk_page, 3)[0] == f"{max(ratio.max(), 1 / ratio.min()):.2g} times as high"
+
+
+def test_the_keyboard_alone_finds_a_regions_risk_over_time(risk_page, smoothed):
+    risk_page.focus("#viewport")
+    before = picture(risk_page)
+    risk_page.keyboard.press("+")
+    risk_page.keyboard.press("Enter")
+    assert picture(risk_page) != before
+    assert risk_page.text_content("#region-text").startswith("Upper m (r12)")
+    told = re.findall(
+        r"(\d+): (\S+) \((\S+) to (\S+)\)", risk_page.get_attribute("#over-time", "aria-label")
+    )
+    rows = smoothed[0].risks.query("id == 'r12'")[["period", "risk", "lower", "upper"]]
+    assert np.allclose(np.array(told, float), rows.astype(float), rtol=0, atol=0.006)
+    assert risk_page.locator("#over-time circle").count() == 3
+    risk_page.focus("#borders tbody tr")
+    risk_page.keyboard.press("ArrowDown")
+    risk_page.keyboard.press("Enter")
+    assert risk_page.text_content("#region-text").startswith(column(risk_page, 1)[1])
+
+
+def test_the_coefficients_and_the_model_are_told(risk_page, smoothed):
+    term, ratio, _ = risk_page.locator("#coefficients td").all_text_contents()
+    assert term == "<i>x</i>"
+    assert float(ratio) == pytest.approx(smoothed[0].coefficients.rate_ratio.item(), abs=1e-3)
+    assert "Leroux" in risk_page.text_content("#methods")
+
+
+def test_on_a_phone_nothing_runs_off_the_side_and_a_tap_picks_a_region(browser, smoothed):
+    phone = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+    with opened(browser, smoothed[1], **phone) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.tap("#viewport")
+        assert page.text_content("#region-text").startswith("Upper m")
+
+
+def test_in_print_the_controls_go_and_the_map_stays(risk_page):
+    risk_page.emulate_media(media="print")
+    assert [risk_page.is_visible(each) for each in ("#zoom-in", "#map", "#methods")] == [
+        False,
+        True,
+        True,
+    ]

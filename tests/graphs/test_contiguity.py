@@ -4,12 +4,13 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from libpysal.graph import Graph
 from shapely import MultiPolygon, Polygon, box
 from shapely.affinity import rotate
 
 import spatialcorr as sc
 from spatialcorr.graphs.contiguity import find_borders
-from tests.samples import COUNTS, squares
+from tests.samples import COUNTS, NC, squares
 
 T_JUNCTION = [box(0, 0, 2, 1), box(0, 1, 1, 2), box(1, 1, 2, 2)]
 CORNER = [
@@ -147,3 +148,15 @@ def test_islands(zones, policy, regions, borders, islands):
         islands,
     )
     assert summary["components_before"] == 1 + len(islands)
+
+
+@pytest.mark.parametrize("kind", ["rook", "queen"])
+@pytest.mark.parametrize("seed", range(6))
+def test_without_repair_the_answer_is_libpysals(kind, seed):
+    """On real counties, and on heaps of squares with holes, overlaps and several parts."""
+    corners = np.random.default_rng(seed).integers(0, 9, (40, 4, 2))
+    heaps = [shapely.union_all(shapely.box(*each.T, *(each + 1).T)) for each in corners]
+    regions = gpd.GeoDataFrame(geometry=heaps) if seed else gpd.read_file(NC)
+    ours = sc.contiguity(regions, kind, repair=False)
+    theirs = Graph.build_contiguity(regions, rook=kind == "rook")
+    assert np.array_equal(ours.sparse.toarray(), theirs.sparse.toarray())

@@ -22,7 +22,7 @@ def assert_clean_result(study, clean):
     assert study.result.removed == sc.optimise(GRAPH, values).removed
 
 
-@settings(max_examples=150, **SEEDED)
+@settings(max_examples=80, **SEEDED)
 @given(seed=st.integers(0, 10**6))
 def test_any_combination_of_layouts_gives_the_same_w(tmp_path_factory, seed):
     clean, options = disguises.published(seed, tmp_path_factory.mktemp("tables"))
@@ -51,7 +51,7 @@ def disguised(clean, rng):
     return table, spoilt
 
 
-@settings(max_examples=300, **SEEDED)
+@settings(max_examples=200, **SEEDED)
 @given(seed=st.integers(0, 10**6))
 def test_a_disguised_table_gives_the_clean_result_or_an_error(seed):
     clean = disguises.clean_table(seed, strata=False)

@@ -31,7 +31,7 @@ def skip_total_labels(source: Source, request: Request) -> Source:
     regions = sorted(source.position)
     stride = min(1 + int((source.region >= 0).sum()) // SAMPLE, 1 + len(regions) // FEWEST_REGIONS)
     sample = source.keeping(source.id.labels.rows(set(regions[::stride]).__contains__))
-    measures, is_total = measures_of(sample), {}
+    measures, is_total, reasons = measures_of(sample), {}, []
     for key, column in source.keys.items():
         chosen = map(as_text, request.options.periods) if key == PERIOD else ()
         protected = request.known.get(key, set()) | set(map(key_of, chosen))
@@ -40,14 +40,15 @@ def skip_total_labels(source: Source, request: Request) -> Source:
         totals = {label for label in totals if key_of(label) not in protected}
         if totals and len(totals) < len(labels):
             is_total[key] = column.labels.rows(totals.__contains__)
-            warn(
-                f"Skipped {counted(int(is_total[key].sum()), 'row')} of {source.name} as totals of"
-                f" others: those whose {column.name} is"
-                f" {first_few(each for each in labels if each in totals)}."
-            )
+            named = first_few(each for each in labels if each in totals)
+            reasons.append(f"whose {column.name} is {named}")
     if not is_total:
         return source
     skipped = np.any(list(is_total.values()), axis=0)
+    warn(
+        f"Skipped {counted(int(skipped.sum()), 'row')} of {source.name} as totals of others: those"
+        f" {', or '.join(reasons)}."
+    )
     _check_parts_exist(source, is_total, skipped, request)
     return source.keeping(~skipped)
 
