@@ -17,7 +17,7 @@ from libpysal.graph import Graph, read_parquet
 import spatialcorr as sc
 from spatialcorr.export.formats import csv
 from spatialcorr.export.weights import SUFFIXES
-from tests.samples import NC, NC_COUNTS
+from tests.samples import NC, NC_COUNTS, ROOT
 
 PLAIN, AWKWARD = (
     ["10", "007", "9", "lone", "02", "NA"],
@@ -204,3 +204,14 @@ def test_components_with_no_cases_are_named_for_nimble(zones, tmp_path):
         sc.prune(zones, "code", observed="cases", expected="e").save(
             tmp_path, formats="bugs", map_formats="none"
         )
+
+
+def test_the_recipes_for_spdep_and_mgcv_run(tmp_path):
+    study = sc.smooth(NC, borders="optimum", splits=1, **NC_COUNTS)
+    study.save(tmp_path / "out", map_formats="none", report=False)
+    study.risks[::-1].to_csv(tmp_path / "counts.csv")
+    blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "models.md").read_text("utf-8"), re.S)
+    recipes = [block for block in blocks if "spdep::" in block]
+    ending = "cat('', cor(fitted(fit) / counts$expected, counts$risk))"
+    script = ['if (!requireNamespace("mgcv")) quit(status = 77)', blocks[0], *recipes, ending]
+    assert float(run_r("\n".join(script), tmp_path)[-1]) > 0.9
