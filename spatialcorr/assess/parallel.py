@@ -13,8 +13,8 @@ import numpy as np
 
 from spatialcorr.base.arguments import whole_number
 from spatialcorr.base.feedback import InputError, listen, progress
+from spatialcorr.base.threads import one_thread
 from spatialcorr.base.wording import Language, language, option, speaking
-from spatialcorr.model.sparse.blas import one_thread
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

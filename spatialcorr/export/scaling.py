@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialcorr.model.sparse.blas import one_thread
+from spatialcorr.base.threads import one_thread
 from spatialcorr.model.sparse.cholesky import Cholesky
 from spatialcorr.model.sparse.pattern import Elimination, Pattern
 from spatialcorr.pruning.result import adjacency_of

@@ -18,13 +18,13 @@ from scipy import special
 
 from spatialcorr.base.arrays import Bools, Floats, Ints
 from spatialcorr.base.feedback import InputError
+from spatialcorr.base.threads import one_thread
 from spatialcorr.model import likelihood
 from spatialcorr.model.approximation import Approximation, Conditional, Sites
 from spatialcorr.model.field import Field
 from spatialcorr.model.hyperparameters import Points, find_mode, integration_points, starting_point
 from spatialcorr.model.memory import available_bytes, bytes_for, check_memory
 from spatialcorr.model.observations import Observations
-from spatialcorr.model.sparse.blas import one_thread
 from spatialcorr.model.sparse.cholesky import Cholesky
 from spatialcorr.model.sparse.pattern import Pattern, minimum_degree
 

@@ -11,12 +11,6 @@ import spatialcorr as sc
 from tests.samples import COUNTS, NC, NC_COUNTS
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    pyplot.close("all")
-
-
 @pytest.fixture(scope="module")
 def study():
     return sc.prune(NC, graph="dual", stability=5, budget_curve=True, **NC_COUNTS)

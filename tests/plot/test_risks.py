@@ -1,17 +1,10 @@
 import numpy as np
 import pytest
 import shapely
-from matplotlib import pyplot
 
 import spatialcorr as sc
 from tests.plot.test_maps import lines_of
 from tests.samples import COUNTS, stepped
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="module")

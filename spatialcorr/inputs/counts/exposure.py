@@ -99,9 +99,8 @@ def _reduced(grid: Any, shape: tuple[int, ...], how: Callable[..., Any]) -> Any:
 
 def _beside(table: Placed, grid: Any) -> Floats:
     """For each row of a table, the number that another column has there."""
-    return np.asarray(
-        np.broadcast_to(_reduced(grid, table.shape, np.mean), table.shape).ravel()[table.cell]
-    )
+    cells = np.broadcast_to(_reduced(grid, table.shape, np.mean), table.shape).ravel()
+    return np.asarray(cells if table.is_in_order else cells[table.cell])
 
 
 def _check_strata_columns(counts: Placed, exposure: Placed, options: DataOptions) -> None:

@@ -91,8 +91,16 @@ class Placed:
     def rows_in_cell(self) -> Ints:
         return np.bincount(self.cell, minlength=math.prod(self.shape)).reshape(self.shape)
 
+    @cached_property
+    def is_in_order(self) -> bool:
+        """Whether the rows are the grid's cells, one by one, as in most large tables."""
+        whole = len(self.cell) == math.prod(self.shape)
+        return whole and bool((self.cell[1:] > self.cell[:-1]).all())
+
     def spread(self, numbers: Any, empty: Any = np.nan) -> Any:
         """One number a row as a grid, with `empty` where there is no row."""
+        if self.is_in_order:
+            return np.array(numbers).reshape(self.shape)
         grid = np.full(math.prod(self.shape), empty, np.asarray(numbers).dtype)
         grid[self.cell] = numbers
         return grid.reshape(self.shape)

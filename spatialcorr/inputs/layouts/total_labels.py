@@ -11,6 +11,7 @@ import numpy as np
 
 from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.base.feedback import InputError, warn
+from spatialcorr.base.threads import one_thread
 from spatialcorr.base.wording import counted, first_few, option
 from spatialcorr.inputs.layouts.source import PERIOD, Request, Source, groups_of, key_of
 from spatialcorr.inputs.layouts.sums import exact_margin, loose_margin, measures_of, surprise
@@ -36,7 +37,8 @@ def skip_total_labels(source: Source, request: Request) -> Source:
         chosen = map(as_text, request.options.periods) if key == PERIOD else ()
         protected = request.known.get(key, set()) | set(map(key_of, chosen))
         labels = [text for text in column.labels.texts if text]
-        totals = _by_label(labels) | _by_arithmetic(sample, key, measures)
+        with one_thread():
+            totals = _by_label(labels) | _by_arithmetic(sample, key, measures)
         totals = {label for label in totals if key_of(label) not in protected}
         if totals and len(totals) < len(labels):
             is_total[key] = column.labels.rows(totals.__contains__)

@@ -27,7 +27,7 @@ class Labels(NamedTuple):
     def rows(self, test: Callable[[str], Any]) -> Bools:
         """The rows whose text passes a test."""
         passing = np.array([bool(test(text)) for text in self.texts], bool)
-        return passing[self.codes] if passing.any() else np.zeros(len(self.codes), bool)
+        return passing.take(self.codes) if passing.any() else np.zeros(len(self.codes), bool)
 
     @property
     def blank(self) -> Bools:
@@ -142,7 +142,7 @@ class Table:
             self._read[column] = read_numbers(
                 distinct, what, lambda: self.decimal or self._usual_mark
             )
-        return self._read[column][codes]
+        return self._read[column].take(codes)
 
     @cached_property
     def _read(self) -> dict[Column, Floats]:

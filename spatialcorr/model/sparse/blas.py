@@ -6,15 +6,12 @@ routines take every argument by address, so each call fills a small scratch arra
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
-from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
-from threadpoolctl import ThreadpoolController
 
 from spatialcorr.base.arrays import Floats
 from spatialcorr.base.compiling import inlined, int64
@@ -149,13 +146,3 @@ def invert_panel(
             panel,
             h,
         )
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """Keep BLAS to one thread, so that no result depends on the cores, and ours do not compete."""
-    return cast(AbstractContextManager[Any], _controller().limit(limits=1, user_api="blas"))
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
