@@ -78,8 +78,7 @@ class _Watch(event.Listener):
         if event.data["dispatcher"].py_func.__module__.startswith("spatialcorr."):
             if not self.started:
                 logging.getLogger("spatialcorr").warning(
-                    "Compiling the solver for this computer. This takes some seconds, and is "
-                    "cached."
+                    "Compiling code for this computer. This takes some seconds, and is cached."
                 )
             self.started = self.started if self.depth else time.monotonic()
             self.depth += 1

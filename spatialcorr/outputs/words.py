@@ -27,8 +27,8 @@ def answer(found: Findings) -> list[str]:
             _risk_sentence(found.risks),
             choice_of_borders(found),
             (
-                "Next, report the risks in risks.csv with their intervals, or take that W to"
-                " another program from weights.gal."
+                "Next, report the risks in risks.csv with their intervals, or take that W to R or"
+                " PySAL from weights.gal."
             ),
         ]
     if found.validation is not None:

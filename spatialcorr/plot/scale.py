@@ -26,6 +26,7 @@ LADDER = (
     (100, 10),
     (1000, 30),
 )
+FAR_BELOW = 10  # the ratio under 1, or under the highest risk, that the scale must reach
 PROBABILITIES = (0, 0.05, 0.2, 0.8, 0.95, 1)
 
 
@@ -39,8 +40,12 @@ class Scale:
 
     @classmethod
     def of_ratios(cls, logarithms: Floats, label: str) -> Scale:
-        """Even in the logarithm, with 1 in the middle, over about the middle 98% of values."""
-        reach = np.abs(_middle(logarithms)).max()
+        """Even in the logarithm, with 1 in the middle, over about the middle 98% of values.
+
+        Risks near zero may lie beyond it, as they would otherwise make the high ones look pale.
+        """
+        low, high = _middle(logarithms)
+        reach = max(high, min(-low, math.log(FAR_BELOW) - min(high, 0)))
         end, half = next((pair for pair in LADDER if math.log(pair[0]) >= 0.9 * reach), LADDER[-1])
         ratios = (1 / end, 1 / half, 1, half, end)
         ticks = {math.log(ratio): f"{ratio:.2g}" if ratio < 1 else f"{ratio:g}" for ratio in ratios}

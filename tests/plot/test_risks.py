@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 import spatialcorr as sc
+from spatialcorr.plot.scale import Scale
 from tests.plot.test_maps import lines_of
 from tests.samples import COUNTS, stepped
 
@@ -68,3 +69,10 @@ def test_a_focus_draws_only_its_regions(study, focus, count):
 def test_a_wrong_focus_or_period_lists_the_right_ones(study, options, advice):
     with pytest.raises(sc.InputError, match=advice):
         study.plot("risk", **options)
+
+
+@pytest.mark.parametrize(
+    ("risks", "end"), [((0.001, 9), 10), ((0.3, 1.2), 3), ((0.002, 0.01), 1000)]
+)
+def test_risks_near_zero_do_not_make_the_high_ones_pale(risks, end):
+    assert np.exp(Scale.of_ratios(np.log(risks), "").norm.vmax) == pytest.approx(end)

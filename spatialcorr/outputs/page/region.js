@@ -32,7 +32,7 @@ function chartOf(region) {
   const band = [...path((cell) => risks.lower[cell]), ...path((cell) => risks.upper[cell]).reverse()];
   const ticks = [1];
   for (const tick of [2, 0.5, 10, 0.1, 4, 0.25, 100, 0.01, 0.001, 1.5, 0.7, 1.2, 0.8, 3, 1.1, 0.9]) {
-    if (y(tick) > 4 && y(tick) < 106 && ticks.every((other) => Math.abs(y(other) - y(tick)) > 18)) ticks.push(tick);
+    if (y(tick) > 7 && y(tick) < 106 && ticks.every((other) => Math.abs(y(other) - y(tick)) > 18)) ticks.push(tick);
   }
   const summary = cells.map((cell, period) => `${risks.periods[period]}: ${format(riskOf(cell))} (${intervalOf(cell)})`);
   byId("over-time").setAttribute("aria-label", `Relative risk over time. ${summary.join("; ")}`);
