@@ -32,7 +32,7 @@ def real(folder: Path) -> Problem:
 
 def smoothed(problem: Problem) -> Problem:
     """Each value replaced three times by the mean of itself and its neighbours."""
-    values, (a, b), n = problem.values, problem.edges.T, problem.n
+    values, (a, b), n = problem.values, problem.edges.T, len(problem.values)
     for _ in range(3):
         around = np.bincount(a, values[b], n) + np.bincount(b, values[a], n)
         values = (values + around) / (1 + problem.degree)
