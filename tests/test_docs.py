@@ -1,13 +1,14 @@
 """The docs' commands run, the notebooks execute, and the reference is complete."""
 
 import re
+import shlex
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
 import spatialcorr as sc
-from spatialcorr.cli.main import commands
+from spatialcorr.cli.main import commands, run
 from tests.samples import ROOT
 
 PAGES = {
@@ -22,8 +23,8 @@ EXAMPLES = [
 
 
 @pytest.mark.parametrize("command", EXAMPLES)
-def test_each_example_command_succeeds(cli, beside_the_data, command):
-    assert cli(command).status == 0
+def test_each_example_command_succeeds(beside_the_data, command):
+    assert run(shlex.split(command)) == 0
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

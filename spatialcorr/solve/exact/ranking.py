@@ -12,7 +12,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
@@ -43,13 +42,12 @@ class _Solved:
 
 
 class _Ranking:
+    """The best subgraph, and what its proof tells about the parts that follow."""
+
     def __init__(self, problem: Problem, within: float) -> None:
-        self.problem, self.layout, self.tolerance = (
-            problem,
-            Layout.of(problem),
-            problem.tie_tolerance,
-        )
-        self.floor, self.start = -math.inf, cast(Point | None, None)
+        self.problem, self.layout = problem, Layout.of(problem)
+        self.tolerance, self.floor = problem.tie_tolerance, -math.inf
+        self.start: Point | None = None
         self.best, self.root = self.solve(problem)
         self.floor, self.start = self.best.score - within - self.tolerance, self.root.peak
         # For each edge, a bound on every subgraph that differs from the best there, if known.
