@@ -124,11 +124,8 @@ def smooth_counts(plan: Plan, threshold: float, splits: int, workers: Workers) -
 
 
 def try_split(plan: Plan, number: int) -> Outcome:
-    return try_candidates(plan, Split.of(plan.design.data, generator(plan.seed, 2, number)))
-
-
-def try_candidates(plan: Plan, split: Split) -> Outcome:
     """Everything here is learnt from the seen cases, down to where each search starts."""
+    split = Split.of(plan.design.data, generator(plan.seed, 2, number))
     whole = None if plan.borders == "optimum" else plan.model.fit(split.seen, rough=True)
     names = CHOICES.values() if plan.borders == "auto" else [CHOICES[plan.borders]]
     kept = {name: plan.learn(name, split.seen, whole) for name in names}

@@ -56,15 +56,15 @@ def command(name: str) -> str:
     return f"`sc.{name}`" if language() is Language.PYTHON else f"`spatialcorr {name}`"
 
 
-def first_few(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, for a message.
+def first_few(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
+    """The first few items, for a message. Give the `total` if `items` are only the first.
 
     >>> first_few(range(5), most=3)
     '0, 1, 2 and 2 more'
     """
     names = [str(item) for item in items]
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    shown, more = ", ".join(names[:most]), (len(names) if total is None else total) - most
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

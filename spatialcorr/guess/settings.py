@@ -122,12 +122,10 @@ def _ids(
 ) -> tuple[dict[str, Any], Facts]:
     if inputs.id is not None:
         return {}, []
-    candidates = candidate_ids(rows)
     if not tables:
-        unique = [
-            name for name, ids in candidates.items() if len(ids) == len(rows) and not hinted(name)
-        ]
+        unique = _id_like(rows)
         return ({"id": unique[0]}, [("Ids", unique[0])]) if unique else ({}, [])
+    candidates = candidate_ids(rows)
     if inputs.data_id and tables[0].has(inputs.data_id[0]):
         tables = [replace(tables[0], columns=(tables[0].column(inputs.data_id[0]),)), *tables[1:]]
     if (first := best_join(candidates, tables[0])) is None:

@@ -110,7 +110,7 @@ class Places:
     """Where the entries of a matrix over a field, with a tail, stand in its factor."""
 
     def __init__(self, field: Field, block: int, tail: int, pattern: Pattern) -> None:
-        nodes, self.pattern = np.arange(field.nodes), pattern
+        nodes = np.arange(field.nodes)
         self.band = np.nonzero(np.abs(np.subtract.outer(np.arange(block), np.arange(block))) <= 1)
         self.lower_band = (
             self.band[0][self.band[0] >= self.band[1]],

@@ -18,7 +18,6 @@ from spatialcorr.export.folder import SUMMARY
 from spatialcorr.export.weights import SUFFIXES
 from spatialcorr.outputs import pictures, writers
 from spatialcorr.outputs.pictures import Shown
-from spatialcorr.outputs.tables import expected_table
 from spatialcorr.outputs.view import View
 from spatialcorr.outputs.writers import Draft
 from spatialcorr.plot import charts, maps
@@ -69,7 +68,7 @@ OUTPUTS: tuple[Files | Plot, ...] = (
     Files("regions.csv", lambda v: v.regions, writers.regions),
     Files("borders.csv removed.geojson borders.gpkg", lambda v: v.borders, writers.borders),
     _table("validation.csv", _validation),
-    _table("expected.csv", lambda v: expected_table(v.findings.prepared)),
+    _table("expected.csv", lambda v: v.expected),
     _table("budget.csv", lambda v: v.findings.budget_curve),
     Files("supported/weights{w}", lambda v: v.findings.stability, writers.supported),
     Files(

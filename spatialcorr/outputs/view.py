@@ -11,7 +11,7 @@ import pandas as pd
 
 from spatialcorr.jobs.findings import Findings
 from spatialcorr.outputs.risk_tables import risk_table, step_columns
-from spatialcorr.outputs.tables import border_table, region_table
+from spatialcorr.outputs.tables import border_table, expected_table, region_table
 from spatialcorr.plot.scene import Scene
 
 
@@ -50,3 +50,7 @@ class View:
     def risks(self) -> pd.DataFrame | None:
         found = self.findings
         return None if found.risks is None else risk_table(found.risks, found.prepared.labels)
+
+    @cached_property
+    def expected(self) -> pd.DataFrame | None:
+        return expected_table(self.findings.prepared)

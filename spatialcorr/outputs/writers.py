@@ -53,9 +53,9 @@ def _warn_of_empty_components(adjacency: Adjacency, cases: Floats) -> None:
         for each in empty[:8]
     ]
     if names:
-        more = f" and {len(empty) - len(names):,} more" if len(empty) > len(names) else ""
+        shown = first_few(names, total=len(empty))
         warn(
-            f"For BUGS and NIMBLE: these components of W have no cases: {', '.join(names)}{more}."
+            f"For BUGS and NIMBLE: these components of W have no cases: {shown}."
             " Without a proper prior on its level, such a component's log risk drifts far below"
             " zero.",
             FormatNote,

@@ -14,7 +14,7 @@ def write(adjacency: Adjacency, path: Path) -> None:
     ids = [str(id) for id in adjacency.ids.tolist()]
     key = adjacency.ids.name
     row_numbers = [str(row + 1) for row in range(len(ids))]
-    if unfit := [id for id in ids if not id.isprintable() or not re.fullmatch(r"[^\s\"']+", id)]:
+    if unfit := [id for id in ids if not _is_token(id)]:
         warn(
             f"A GAL file cannot hold ids with spaces or quotes ({first_few(unfit, 3)}), so it"
             " numbers the regions from 1, as the index column of regions.csv does.",
@@ -27,9 +27,13 @@ def write(adjacency: Adjacency, path: Path) -> None:
     write_lines(path, lines)
 
 
+def _is_token(text: str) -> bool:
+    return text.isprintable() and bool(re.fullmatch(r"[^\s\"']+", text))
+
+
 def _header(size: int, key: Any, by_row: bool) -> str:
     """Four tokens name a key column, which must exist. A bare count names none."""
-    if key is not None and re.fullmatch(r"[^\s\"']+", str(key)) and str(key).isprintable():
+    if key is not None and _is_token(str(key)):
         return f"0 {size} regions {key}"
     if key is not None and not by_row:
         warn(

@@ -141,6 +141,13 @@ def _read(placed: Placed, column: Column, dash_is_zero: bool) -> tuple[Floats, B
     return numbers, hidden
 
 
+def stop_or_warn(options: DataOptions, finding: str, remedy: str, outcome: str) -> None:
+    """Stop with the `remedy`, or where missing data may be left out, tell the `outcome`."""
+    if not missing_rule(options.missing).drop:
+        raise InputError(f"{finding} {remedy}")
+    warn(f"{finding} {outcome}")
+
+
 def take_out_codes(
     placed: Placed, column: Column, numbers: Floats, codes: Bools, options: DataOptions
 ) -> None:
@@ -152,12 +159,9 @@ def take_out_codes(
         "not_missing",
         float(code) if (code := numbers[codes][0]) % 1 or abs(code) > 1e18 else int(code),
     )
-    if not missing_rule(options.missing).drop:
-        raise InputError(
-            f"{finding} Correct them, or pass {option('missing', 'drop')} to leave them out. If the"
-            f" value is real, pass {real}."
-        )
-    warn(f"{finding} They were taken as missing. If the value is real, pass {real}.")
+    if_real = f"If the value is real, pass {real}."
+    remedy = f"Correct them, or pass {option('missing', 'drop')} to leave them out. {if_real}"
+    stop_or_warn(options, finding, remedy, f"They were taken as missing. {if_real}")
     numbers[codes] = np.nan
 
 
@@ -189,10 +193,6 @@ def _settle_gaps(
     finding = placed.finding(
         gaps, column, "is suppressed or missing" if (gaps & hidden).any() else "has no value"
     )
-    if not missing_rule(options.missing).drop:
-        otherwise = " Otherwise fill" if offer else " Fill"
-        raise InputError(
-            f"{finding}{offer}{otherwise} them in, or pass {option('missing', 'drop')} to leave"
-            " them out."
-        )
-    warn(f"{finding} They were left out.{offer}")
+    fill = f"{offer.lstrip()} Otherwise fill" if offer else "Fill"
+    remedy = f"{fill} them in, or pass {option('missing', 'drop')} to leave them out."
+    stop_or_warn(options, finding, remedy, f"They were left out.{offer}")

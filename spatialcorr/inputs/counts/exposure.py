@@ -10,12 +10,11 @@ import numpy as np
 from spatialcorr.base.arrays import Bools, Floats
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few, option
-from spatialcorr.inputs.counts.cells import counts_in, numbers_in
+from spatialcorr.inputs.counts.cells import counts_in, numbers_in, stop_or_warn
 from spatialcorr.inputs.counts.joining import settle_lacking_rows
 from spatialcorr.inputs.counts.placed import Placed
 from spatialcorr.inputs.layouts.source import Role, Source
 from spatialcorr.settings.inputs import DataOptions
-from spatialcorr.settings.syntax import missing_rule
 
 # With no count this small in a table, its missing rows are not just those with few or no cases.
 SMALL_COUNT = 20
@@ -143,12 +142,8 @@ def _unplaced_cases(counts: Placed, cases: Floats, exists: Bools, options: DataO
             f"{finding} These have a population and no cases: {names(unused)}. Give both tables the"
             f" same labels, or choose the strata to use with {option('where')}."
         )
-    if not missing_rule(options.missing).drop:
-        raise InputError(
-            f"{finding} Add their population, or pass {option('missing', 'drop')} to leave those"
-            " cases out."
-        )
-    warn(f"{finding} Those cases were left out.")
+    remedy = f"Add their population, or pass {option('missing', 'drop')} to leave those cases out."
+    stop_or_warn(options, finding, remedy, "Those cases were left out.")
     return np.asarray(lacking)
 
 
@@ -179,9 +174,6 @@ def _refuse_unknown_people(table: Placed, unknown: Bools, options: DataOptions) 
         finding = (
             f"{table.source.name} has no row, and so no {name}, for {table.layout.name(unknown)}."
         )
-        if not missing_rule(options.missing).drop:
-            raise InputError(
-                f"{finding} Export it with its zero rows, or give {name} in a second table or in"
-                " the map."
-            )
-        warn(f"{finding} They were left out, which makes risk look higher if they had no cases.")
+        remedy = f"Export it with its zero rows, or give {name} in a second table or in the map."
+        outcome = "They were left out, which makes risk look higher if they had no cases."
+        stop_or_warn(options, finding, remedy, outcome)

@@ -13,6 +13,7 @@ import pandas as pd
 from spatialcorr.base.arrays import Bools, Floats, Ints
 from spatialcorr.base.feedback import InputError, warn
 from spatialcorr.base.wording import counted, first_few, option
+from spatialcorr.inputs.counts.cells import stop_or_warn
 from spatialcorr.inputs.counts.covariates import Covariate, read_covariate, warn_of_thin_categories
 from spatialcorr.inputs.counts.exposure import read_strata
 from spatialcorr.inputs.counts.joining import Tidy, place_tables
@@ -22,7 +23,6 @@ from spatialcorr.inputs.counts.strata import own_rates
 from spatialcorr.inputs.layouts.roles import roles_of
 from spatialcorr.inputs.names import loosely
 from spatialcorr.settings.inputs import DataOptions
-from spatialcorr.settings.syntax import missing_rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,11 +150,8 @@ def _none_expected(expected: Floats, layout: Grid, options: DataOptions) -> Bool
 def _leave_out(cells: Bools, reason: str, layout: Grid, options: DataOptions) -> None:
     if cells.any():
         finding = f"Risk is unknown where {reason}: {layout.name(cells)}."
-        if not missing_rule(options.missing).drop:
-            raise InputError(
-                f"{finding} Correct them, or pass {option('missing', 'drop')} to leave them out."
-            )
-        warn(f"{finding} They were left out.")
+        remedy = f"Correct them, or pass {option('missing', 'drop')} to leave them out."
+        stop_or_warn(options, finding, remedy, "They were left out.")
 
 
 def _check_counts(panel: Panel, layout: Grid, options: DataOptions) -> None:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from spatialcorr.base.arrays import Bools, Ints
 from spatialcorr.base.feedback import InputError
-from spatialcorr.base.wording import counted
+from spatialcorr.base.wording import counted, first_few
 from spatialcorr.inputs.layouts.source import PERIOD, Source, key_of
 from spatialcorr.inputs.tables.table import Column
 
@@ -50,11 +50,7 @@ class Grid:
     def name(self, cells: Bools) -> str:
         """The cells that a grid marks, for a message."""
         places = np.argwhere(cells)
-        return _first_of([self.label(place, cells.shape) for place in places[:SHOWN]], len(places))
-
-
-def _first_of(names: list[str], count: int) -> str:
-    return ", ".join(names) + (f" and {count - len(names):,} more" if count > len(names) else "")
+        return first_few((self.label(at, cells.shape) for at in places[:SHOWN]), SHOWN, len(places))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +109,7 @@ class Placed:
             return text if column is None else f"{text} ({column.text(row)[:40] or 'empty'})"
 
         chosen = np.flatnonzero(rows)
-        return _first_of([label(row) for row in chosen[:SHOWN]], len(chosen))
+        return first_few(map(label, chosen[:SHOWN]), SHOWN, len(chosen))
 
     def finding(self, rows: Bools, column: Column, problem: str) -> str:
         return (
